@@ -1,0 +1,19 @@
+"""The errors that the product raises on purpose; anything else is a bug."""
+
+
+class CritexError(Exception):
+    """An error whose message names the file, the key or line, the cause and the remedy."""
+
+    exit_code = 1
+
+
+class InputError(CritexError, ValueError):
+    """The study, model, record or argument cannot be used as given."""
+
+    exit_code = 2
+
+
+class AnalysisError(CritexError, RuntimeError):
+    """The input was accepted, but an analysis failed or did not converge."""
+
+    exit_code = 3

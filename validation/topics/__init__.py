@@ -1,0 +1,1 @@
+"""One module a topic; each has ``rows(full: bool) -> Iterator[Row]``."""
