@@ -1,0 +1,55 @@
+"""Frequency grids for a critical spectrum."""
+
+import numpy as np
+
+from osx_critex.arrays import Array, ComplexArray
+from osx_critex.errors import InputError
+from osx_critex.motion.spectrum import Grid
+
+MOST_BINS = 200_000
+_EVEN_BINS = 200
+_BINS_A_HALF_WIDTH = 8
+
+
+def resonance_grid(
+    band: tuple[float, float], poles: ComplexArray, level: int = 0, duration: float = 0.0
+) -> Grid:
+    """Bins on ``band`` (rad/s) that narrow towards each pole's resonance; each level halves them.
+
+    No bin is wider than π / ``duration`` (s), so a harmonic series on the grid does not come near
+    repeating itself while it is observed.
+    """
+    low, high = band
+    centres = np.abs(np.imag(poles))
+    half_widths = np.maximum(np.abs(np.real(poles)), 1e-6 * high)
+    even_density = max(_EVEN_BINS / (high - low), duration / np.pi)
+
+    # Each resonance asks for bins in proportion to the distance from it; the finest request wins.
+    offsets = np.sinh(np.linspace(-15.0, 15.0, 601))
+    probes = (centres[:, None] + half_widths[:, None] * offsets).ravel()
+    omega = np.unique(np.clip(np.concatenate([probes, np.linspace(low, high, 2001)]), low, high))
+    density = np.full_like(omega, even_density)
+    for centre, half_width in zip(centres, half_widths, strict=True):
+        density = np.maximum(density, _BINS_A_HALF_WIDTH / np.hypot(omega - centre, half_width))
+
+    count = np.concatenate([[0.0], np.cumsum(np.diff(omega) * (density[1:] + density[:-1]) / 2)])
+    bins = int(np.ceil(count[-1])) * 2**level
+    if bins > MOST_BINS:
+        raise InputError(
+            f"this band and duration need {bins:,} frequency bins, past the limit of "
+            f"{MOST_BINS:,}. Narrow band_hz or shorten the duration."
+        )
+    return Grid.from_edges(np.interp(np.linspace(0, count[-1], bins + 1), count, omega))
+
+
+def line_grid(band: tuple[float, float], lines: int | Array) -> Grid:
+    """The paper's coarse lines: so many equally spaced, or at the given frequencies (rad/s).
+
+    Each line stands for the stretch below it (Abbas and Manohar 2005, part 1, eq. 13), and the
+    last also for what is left above it.
+    """
+    low, high = band
+    omega = np.linspace(low, high, lines + 1)[1:] if isinstance(lines, int) else np.unique(lines)
+    if omega[0] <= low or omega[-1] > high * (1 + 1e-12):
+        raise InputError("each of the lines must lie inside band_hz, above its lower edge.")
+    return Grid(omega, np.diff(np.concatenate([[low], omega[:-1], [high]])))
