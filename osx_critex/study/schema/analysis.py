@@ -1,0 +1,70 @@
+"""The ``[analysis]`` table."""
+
+import math
+from typing import Annotated, Literal, Self
+
+from pydantic import Field, PositiveFloat, model_validator
+
+from osx_critex.study.schema.base import Table
+
+
+class AnalysisTable(Table):
+    """The keys that every kind of study has."""
+
+    kind: str = Field("critical", description="The kind of study.")
+    seed: int = Field(1, ge=0, description="The same seed gives the same result.")
+
+
+class ComparisonTable(Table):
+    """The Kanai-Tajimi spectrum of equal energy that the result is compared with."""
+
+    omega_g: float = Field(5 * math.pi, gt=0, description="The ground's frequency, rad/s.")
+    zeta_g: float = Field(0.6, gt=0, description="The ground's damping ratio.")
+
+
+class CriticalAnalysisTable(AnalysisTable):
+    """How the critical spectrum is found and checked."""
+
+    objective: Literal["variance", "failure-probability", "reliability-index"] = Field(
+        "variance",
+        description="What the spectrum makes worst: the paper's methods III, I and II. A "
+        "nonlinear model always takes the smallest reliability index.",
+    )
+    first_passage: Literal["vanmarcke", "poisson", "poisson-one-sided"] = Field(
+        "vanmarcke",
+        description="The analytical distribution of a stationary response's peak. The last is "
+        "the paper's eq. 5, which counts one barrier of two.",
+    )
+    solver: Literal["convex", "slsqp"] = Field(
+        "convex", description="`slsqp` is the paper's search over each line's variance."
+    )
+    bins: int | None = Field(
+        None,
+        ge=2,
+        le=20_000,
+        description="So many equal bins, in place of a grid refined around the resonances.",
+    )
+    lines: (
+        Annotated[int, Field(ge=2, le=20_000)]
+        | Annotated[tuple[PositiveFloat, ...], Field(min_length=2)]
+        | None
+    ) = Field(
+        None,
+        description="The paper's coarse line spectrum: a count, or frequencies in Hz. "
+        "`slsqp` takes 41 if neither this nor `bins` is given.",
+    )
+    samples: int | None = Field(
+        None,
+        ge=10,
+        le=1_000_000,
+        description="Simulated motions for the verification; 10,000 on a linear model if absent.",
+    )
+    comparison: ComparisonTable = Field(
+        ComparisonTable(), description="An ordinary spectrum for comparison; firm ground if absent."
+    )
+
+    @model_validator(mode="after")
+    def _one_grid(self) -> Self:
+        if self.bins is not None and self.lines is not None:
+            raise ValueError("give either bins or lines")
+        return self
