@@ -1,0 +1,113 @@
+"""The Dask engine. Each Dask thread hands its job to a worker process, as a local thread does.
+
+So OpenSees never enters the Dask worker: a crash or a hang is handled exactly as on one machine,
+and a worker with many threads is safe. Jobs and replies travel as bytes, never as files.
+"""
+
+import contextlib
+import time
+from concurrent.futures import CancelledError
+from typing import Any
+
+from osx_critex import progress
+from osx_critex.errors import AnalysisError, InputError
+from osx_critex.fe.execution.keys import software
+from osx_critex.fe.execution.worker import Job, Lost, Workers
+
+CONNECT_SECONDS = 10.0
+_RECOUNT_SECONDS = 10.0
+_LEAST_WINDOW = 64  # an adaptive cluster grows only while it sees work waiting
+_INSTALL = "Install the same osx_critex and OpenSees on every Dask worker."
+
+_workers = Workers()  # used on the cluster's side only
+
+
+def run_job(job: Job, expected: dict[str, str]) -> bytes | Lost:
+    """On a Dask worker: do the job, unless this machine could give a different answer."""
+    for name in ("osx_critex", "openseespy"):
+        if software()[name] != expected[name]:
+            raise InputError(
+                f"a Dask worker has {name} {software()[name]}, and this machine has "
+                f"{expected[name]}. {_INSTALL}"
+            )
+    return _workers.run(job)
+
+
+def _connect(address: str) -> Any:
+    try:
+        from distributed import Client
+    except ImportError:
+        raise InputError(
+            "a scheduler needs Dask. Install it with: pip install 'osx_critex[dask]'."
+        ) from None
+    try:
+        return Client(address, timeout=CONNECT_SECONDS, set_as_default=False)
+    except (OSError, ValueError, TypeError, RuntimeError) as error:
+        raise InputError(
+            f"no Dask scheduler answers at {address!r} ({str(error).rstrip('.')}). Start one with "
+            "`dask scheduler` and give the address it prints, such as tcp://127.0.0.1:8786."
+        ) from None
+
+
+class DaskEngine:
+    """A Dask cluster, by its scheduler's address or through a client that stays the caller's."""
+
+    def __init__(self, address: str | None, client: Any = None) -> None:
+        self._owns_client = client is None
+        self._client = _connect(str(address)) if client is None else client
+        self._count_threads()
+        if not self._threads:
+            progress.note("The Dask scheduler has no workers yet; analyses will wait for them.")
+
+    def _count_threads(self) -> None:
+        try:
+            self._threads: int = sum(self._client.nthreads().values())
+        except (OSError, RuntimeError, AttributeError):
+            raise _scheduler_gone() from None
+        self._counted = time.monotonic()
+
+    @property
+    def slots(self) -> int:
+        if time.monotonic() - self._counted > _RECOUNT_SECONDS:
+            self._count_threads()
+        return max(self._threads, 1)
+
+    @property
+    def window(self) -> int:
+        return max(3 * self.slots, _LEAST_WINDOW)
+
+    def submit(self, job: Job) -> Any:
+        if self._client.status != "running":
+            raise _scheduler_gone()
+        return self._client.submit(run_job, job, software(), pure=False)
+
+    def reply(self, future: Any) -> bytes | Lost:
+        from distributed import KilledWorker
+
+        try:
+            reply: bytes | Lost = future.result()
+        except KilledWorker:
+            return Lost("every Dask worker that took it died")
+        except CancelledError:
+            raise _scheduler_gone() from None
+        except (ImportError, RuntimeError) as error:
+            raise AnalysisError(f"Dask could not run an analysis ({error}). {_INSTALL}") from error
+        finally:
+            future.release()
+        return reply
+
+    def abandon(self, futures: list[Any]) -> None:
+        for future in futures:
+            future.release()
+
+    def close(self) -> None:
+        if self._owns_client:
+            with contextlib.suppress(OSError):
+                self._client.close()
+
+
+def _scheduler_gone() -> AnalysisError:
+    return AnalysisError(
+        "the connection to the Dask scheduler was lost. Restart it and run the same command "
+        "again: finished analyses are kept in the output folder."
+    )

@@ -1,0 +1,239 @@
+"""Ordered maps over an engine, with the store, the budget and progress."""
+
+import logging
+import math
+import pickle
+import queue
+import time
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from contextlib import ExitStack, closing, contextmanager
+from dataclasses import dataclass
+from itertools import accumulate
+from pathlib import Path
+from typing import Any, TypeVar
+
+from osx_critex import progress
+from osx_critex.errors import AnalysisError, InputError
+from osx_critex.fe.execution import codec
+from osx_critex.fe.execution.budget import Budget, BudgetExceeded
+from osx_critex.fe.execution.cluster import DaskEngine
+from osx_critex.fe.execution.engines import Engine, LocalEngine
+from osx_critex.fe.execution.keys import task_key
+from osx_critex.fe.execution.store import Store
+from osx_critex.fe.execution.worker import Job, Lost
+
+logger = logging.getLogger(__name__)
+Task = TypeVar("Task")
+Value = TypeVar("Value")
+
+# A first attempt is given up early once it takes this many times the slowest of its kind. The
+# second gets the whole limit, so a slow task is never lost to this guess.
+_SUSPECT_RATIO, _SUSPECT_SECONDS = 20.0, 20.0
+_LONG_SECONDS = 10.0
+_WAKE_SECONDS = 0.5  # on Windows an endless wait cannot be interrupted by Ctrl-C
+
+
+@dataclass(frozen=True)
+class _Raised:
+    error: Exception
+
+
+@dataclass(frozen=True)
+class _Started:
+    """What must be remembered of a task while a worker has it."""
+
+    index: int
+    key: bytes
+    analyses: int
+
+
+class Executor:
+    """Maps pure functions over worker processes; made by `open_executor`, for one thread.
+
+    ``analyses`` counts the transient analyses answered so far. It includes the ``reused`` ones
+    that came from the store, so a resumed run reports what an unbroken one would.
+    """
+
+    def __init__(self, engine: Engine, store: Store | None, budget: Budget) -> None:
+        self.analyses = self.reused = 0
+        self.budget, self.exhausted = budget, False
+        self._engine, self._store = engine, store
+        self._deadline = time.monotonic() + 60 * (budget.minutes or math.inf)
+        self._slowest: dict[tuple[Callable, int], float] = {}
+        self._timed_seconds, self._timed_analyses = 0.0, 0
+
+    @property
+    def workers(self) -> int:
+        """How many tasks run at once. A result must never depend on it."""
+        return self._engine.slots
+
+    @property
+    def remaining(self) -> float:
+        """The analyses left in the budget; infinite without one."""
+        return (self.budget.analyses or math.inf) - self.analyses
+
+    def map(
+        self,
+        function: Callable[[Task], Value],
+        tasks: Iterable[Task],
+        *,
+        label: str = "",
+        analyses: int | Sequence[int] = 0,
+    ) -> list[Value | Lost]:
+        """``function(task)`` for each task, in order.
+
+        ``function`` is a module-level function whose value depends on its task alone, and is
+        plain data: numbers, text, arrays, containers and dataclasses. ``analyses`` is how many
+        transient analyses each task counts for; tasks that count for none are outside the budget.
+        The first task's error is raised here, and a task that crashed or hung gives a `Lost`.
+        """
+        tasks = list(tasks)
+        costs = [analyses] * len(tasks) if isinstance(analyses, int) else list(analyses)
+        affordable = sum(spent <= self.remaining for spent in accumulate(costs))
+        deadline = self._deadline if any(costs) else math.inf
+        values: list[Any] = []
+        early: dict[int, Any] = {}
+        arrivals = self._arrivals(function, tasks[:affordable], costs, deadline)
+        with progress.task(label, sum(costs) or len(tasks)) as advance, closing(arrivals):
+            for index, value in arrivals:
+                advance(costs[index] or 1)
+                early[index] = value
+                while len(values) in early:
+                    if isinstance(value := early.pop(len(values)), _Raised):
+                        raise value.error
+                    self.analyses += costs[len(values)]
+                    values.append(value)
+        if len(values) < len(tasks):
+            raise self._exceeded(values, out_of_time=len(values) < affordable)
+        return values
+
+    def call(
+        self, function: Callable[[Task], Value], task: Task, *, label: str = "", analyses: int = 0
+    ) -> Value:
+        """`map` for one task, whose loss is an ``AnalysisError``."""
+        (value,) = self.map(function, [task], label=label, analyses=analyses)
+        if isinstance(value, Lost):
+            raise AnalysisError(f"{label or 'an OpenSees analysis'} was lost: {value.reason}.")
+        return value
+
+    def seconds_for(self, analyses: int, *, parallel: bool = True) -> float | None:
+        """The time that so many more analyses should take, once any has been timed."""
+        if not self._timed_analyses:
+            return None
+        at_once = max(min(self.workers, analyses), 1) if parallel else 1
+        return analyses * self._timed_seconds / self._timed_analyses / at_once
+
+    def announce(self, label: str, analyses: int, *, parallel: bool = True) -> None:
+        """Before long work, say how many analyses it should take, and how long."""
+        seconds = self.seconds_for(analyses, parallel=parallel)
+        if seconds is None:
+            progress.note(f"{label}: about {analyses:,} analyses.")
+        elif seconds >= _LONG_SECONDS:
+            progress.note(f"{label}: about {analyses:,} analyses, {progress.spoken_time(seconds)}.")
+
+    def _arrivals(
+        self, function: Callable, tasks: list[Any], costs: list[int], deadline: float
+    ) -> Any:
+        """Yield ``(index, value)`` as tasks finish, until all have or the deadline passes."""
+        running: dict[Any, _Started] = {}
+        finished: queue.SimpleQueue[Any] = queue.SimpleQueue()
+        index = 0
+        try:
+            while (running or index < len(tasks)) and time.monotonic() < deadline:
+                if index < len(tasks) and len(running) < self._engine.window:
+                    key = task_key(function, tasks[index]) if self._store else b""
+                    if stored := self._recall(function, key):
+                        self.reused += costs[index]
+                        yield index, stored[0]
+                    else:
+                        future = self._engine.submit(
+                            self._job(function, tasks[index], costs[index])
+                        )
+                        running[future] = _Started(index, key, costs[index])
+                        future.add_done_callback(finished.put)
+                    index += 1
+                    continue
+                try:
+                    future = finished.get(timeout=_WAKE_SECONDS)
+                except queue.Empty:
+                    continue
+                started = running.pop(future)
+                yield started.index, self._accept(function, started, self._engine.reply(future))
+        finally:
+            if running:
+                self._engine.abandon(list(running))
+
+    def _job(self, function: Callable, task: Any, analyses: int) -> Job:
+        limit = 60 * self.budget.task_minutes
+        usual = self._slowest.get((function, analyses), math.inf)
+        suspect = max(_SUSPECT_RATIO * usual, _SUSPECT_SECONDS)
+        request = pickle.dumps((function, task), pickle.HIGHEST_PROTOCOL)
+        return Job(request, (min(suspect, limit), limit))
+
+    def _accept(self, function: Callable, started: _Started, reply: bytes | Lost) -> Any:
+        if isinstance(reply, Lost):
+            logger.debug("Task %d of %s was lost: %s", started.index, function, reply.reason)
+            return reply
+        value, error, seconds = pickle.loads(reply)
+        if error is not None:
+            return _Raised(error)
+        kind = function, started.analyses
+        self._slowest[kind] = max(self._slowest.get(kind, 0.0), seconds)
+        if started.analyses:
+            self._timed_seconds += seconds
+            self._timed_analyses += started.analyses
+        if self._store:
+            try:
+                self._store.put(started.key, codec.encode(value))
+            except TypeError as reason:
+                logger.warning("A value of %s is not stored: %s.", function.__name__, reason)
+        return value
+
+    def _recall(self, function: Callable, key: bytes) -> tuple[Any, ...]:
+        """The stored value alone in a tuple, or an empty one."""
+        if self._store and (data := self._store.get(key)) is not None:
+            try:
+                return (codec.decode(data, {"osx_critex", function.__module__.partition(".")[0]}),)
+            except ValueError as reason:
+                logger.debug("A stored value is computed again: %s", reason)
+        return ()
+
+    def _exceeded(self, finished: list[Any], *, out_of_time: bool) -> BudgetExceeded:
+        self.exhausted = True
+        budget = self.budget
+        limit = f"{budget.minutes:g} minutes" if out_of_time else f"{budget.analyses:,} analyses"
+        return BudgetExceeded(
+            f"the budget of {limit} ran out. Raise it under [budget] and run again: finished "
+            "analyses are reused.",
+            finished,
+        )
+
+
+@contextmanager
+def open_executor(
+    workers: int | None = None,
+    scheduler: str | None = None,
+    client: Any = None,
+    store: Path | None = None,
+    budget: Budget | None = None,
+) -> Iterator[Executor]:
+    """An executor on local processes, or on Dask by a scheduler's address or a client.
+
+    ``workers`` is one an available core if absent; none starts before it has a task. ``store`` is
+    the SQLite file that keeps finished tasks for a later run.
+    """
+    if workers is not None and workers < 1:
+        raise InputError(f"workers must be 1 or more, not {workers}.")
+    if sum(choice is not None for choice in (workers, scheduler, client)) > 1:
+        raise InputError(
+            "give only one of workers, a scheduler and a client: Dask has workers of its own."
+        )
+    with ExitStack() as stack:
+        local = scheduler is None and client is None
+        engine: Engine = LocalEngine(workers) if local else DaskEngine(scheduler, client)
+        stack.callback(engine.close)
+        kept = None if store is None else stack.enter_context(closing(Store(Path(store))))
+        executor = Executor(engine, kept, budget or Budget())
+        yield executor
+        if kept and not executor.exhausted:
+            kept.drop_unused()

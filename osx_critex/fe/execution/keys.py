@@ -1,0 +1,75 @@
+"""A hash of all that determines a task's value: function, arguments and software."""
+
+import dataclasses
+import functools
+import hashlib
+import io
+import pickle
+import sys
+import types
+from collections.abc import Callable
+from pathlib import Path
+from typing import Any
+
+_PACKAGE = Path(__file__).parents[2]
+_NEVER_IN_A_WORKER = ("cli", "report", "bundled")
+
+
+@functools.cache
+def software() -> dict[str, str]:
+    """The versions that an analysis depends on. Ours includes a hash of the source itself."""
+    from importlib.metadata import version
+
+    source = hashlib.sha256()
+    for name in sorted(path.relative_to(_PACKAGE).as_posix() for path in _PACKAGE.rglob("*.py")):
+        if not name.startswith(_NEVER_IN_A_WORKER):
+            source.update(name.encode() + (_PACKAGE / name).read_bytes().replace(b"\r\n", b"\n"))
+    return {
+        "osx_critex": f"{version('osx_critex')}+{source.hexdigest()[:16]}",
+        **{name: version(name) for name in ("openseespy", "numpy", "scipy")},
+        "python": "{}.{}".format(*sys.version_info),
+    }
+
+
+def task_key(function: Callable[[Any], Any], task: Any) -> bytes:
+    """The same in every process for equal content, and different for any difference."""
+    content = io.BytesIO()
+    pickler = _ContentPickler(content, protocol=5)
+    pickler.fast = True  # no memo, so that sharing an object or copying it makes no difference
+    pickler.dump((software(), function, task))
+    return hashlib.sha256(content.getbuffer()).digest()
+
+
+@functools.cache
+def _source_hash(module: str) -> bytes:
+    """For a function or class from outside this package, whose edits `software` cannot see."""
+    file = getattr(sys.modules.get(module), "__file__", None)
+    if module.startswith("osx_critex.") or not file or not file.endswith(".py"):
+        return b""
+    return hashlib.sha256(Path(file).read_bytes()).digest()
+
+
+@functools.cache
+def _field_names(kind: type) -> tuple[str, ...]:
+    return tuple(field.name for field in dataclasses.fields(kind))
+
+
+class _ContentPickler(pickle.Pickler):
+    """Writes bytes to be hashed, never to be loaded."""
+
+    def reducer_override(self, value: Any) -> Any:
+        if value is tuple:
+            return NotImplemented
+        if isinstance(value, types.FunctionType | type):
+            return tuple, (value.__module__, value.__qualname__, _source_hash(value.__module__))
+        if dataclasses.is_dataclass(value):
+            # Fields only: whether a cached property has been computed yet is not content.
+            kind = type(value)
+            return tuple, (kind, *[_ordered(getattr(value, name)) for name in _field_names(kind)])
+        if type(value).__name__ == "ndarray" and not value.dtype.hasobject:
+            return tuple, (value.dtype.descr, value.shape, value.tobytes())
+        return NotImplemented
+
+
+def _ordered(value: Any) -> Any:
+    return (set, sorted(value, key=repr)) if isinstance(value, set | frozenset) else value
