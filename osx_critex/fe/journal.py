@@ -1,0 +1,70 @@
+"""A model as the list of OpenSees commands that build it and bring it to its starting state."""
+
+import hashlib
+from collections.abc import Iterator
+from dataclasses import dataclass, field
+from functools import cached_property
+from typing import NamedTuple
+
+Argument = int | float | str
+
+
+class Command(NamedTuple):
+    """One OpenSeesPy call, and the place in the user's files that made it."""
+
+    name: str
+    args: tuple[Argument, ...] = ()
+    file: str = ""
+    line: int = 0
+
+    @property
+    def place(self) -> str:
+        """``"frame.py, line 12"``."""
+        return place(self.file, self.line)
+
+    def option(self, flag: str) -> Argument | None:
+        """The argument that follows a flag, if the flag is there."""
+        return self.args[self.args.index(flag) + 1] if flag in self.args[:-1] else None
+
+
+def place(file: str, line: int) -> str:
+    """A file and a line as messages name them; line 0 stands for none."""
+    return f"{file}, line {line}" if line else file
+
+
+@dataclass(frozen=True)
+class Journal:
+    """What a script built, without its recorders, its own earthquake or any other side effect.
+
+    ``notes`` are warnings for the user, ``left_out`` lists what was dropped as a matter of
+    course, and ``files`` maps each file that the script read, itself first, to its SHA-256.
+    """
+
+    commands: tuple[Command, ...]
+    notes: tuple[str, ...] = ()
+    left_out: tuple[str, ...] = ()
+    files: dict[str, str] = field(default_factory=dict, hash=False)
+
+    @cached_property
+    def digest(self) -> str:
+        """SHA-256 of the commands alone: comments, layout and file names do not change it."""
+        calls = [command[:2] for command in self.commands]
+        return hashlib.sha256(repr(calls).encode()).hexdigest()
+
+    @property
+    def name(self) -> str:
+        """The script's name, for messages."""
+        return next(iter(self.files), "the model")
+
+    def named(self, *names: str) -> Iterator[Command]:
+        """The commands with any of these names, in order."""
+        return (command for command in self.commands if command.name in names)
+
+    @property
+    def modal_damping(self) -> tuple[float, ...]:
+        """The script's ``modalDamping``: a ratio for each mode from the first, none for the rest.
+
+        The loader writes the ratios out in full, one for each mode of the script's ``eigen``.
+        """
+        calls = list(self.named("modalDamping"))
+        return tuple(float(ratio) for ratio in calls[-1].args) if calls else ()
