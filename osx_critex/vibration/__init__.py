@@ -1,0 +1,1 @@
+"""Random vibration: moments, peaks, first passage, modal combination, elasto-plastic estimates."""
