@@ -51,7 +51,7 @@ class Exponential(Envelope):
     """amplitude · (exp(−decay t) − exp(−rise t)), rates in 1/s (Shinozuka and Sato 1967; eq. 8).
 
     >>> round(Exponential(2.17, 0.13, 0.5).energy(30.0), 2)
-    7.74
+    7.86
     """
 
     amplitude: float
