@@ -1,0 +1,38 @@
+"""The ASCII format of the Engineering Strong Motion database and ITACA (DYNA 1.2)."""
+
+from osx_critex.motion.records.numbers import number, read_counted, to_number
+from osx_critex.motion.records.quantities import stated_unit
+from osx_critex.motion.records.source import Channel, Span, not_acceleration
+from osx_critex.units import METRES
+
+NAME = "ESM ASC"
+
+
+def recognises(file: Span) -> bool:
+    return bool(file.find(r"^ *EVENT_NAME:") and file.find(r"^ *EVENT_(?:ID|DATE\w*):"))
+
+
+def read(file: Span) -> list[Channel]:
+    def entry(key: str) -> tuple[Span, str]:
+        found = file.require(rf"^ *{key}:(.*)", key)
+        return file.after(found.start()), found[1].strip()
+
+    line, kind = entry("DATA_TYPE")
+    if kind.upper() != "ACCELERATION":
+        raise not_acceleration(line, kind[:40] or "an unknown quantity")
+    header = file.after(line.start).until(r"[-+.\d]|(?:nan|inf)\b")
+    values = read_counted(file.after(header.end), max(int(number(*entry("NDATA"))), 0))
+    units = entry("UNITS")
+    stated = file.find(r"^ *PGA_CM/S\^2:(.*)")
+    peak = to_number(stated[1]) if stated else None
+    return [
+        Channel(
+            units[0],
+            entry("STREAM")[1],
+            values,
+            stated_unit(*units),
+            number(*entry("SAMPLING_INTERVAL_S")),
+            corrected=bool(file.find(r"^ *BASELINE_CORRECTION: *BASELINE REMOVED")),
+            peak=peak * METRES["cm"] if peak else None,
+        )
+    ]

@@ -1,0 +1,222 @@
+"""Which of a table's columns are time, and which are channels."""
+
+import math
+import re
+from dataclasses import replace
+from typing import Literal
+
+import numpy as np
+
+from osx_critex.arrays import Array
+from osx_critex.motion.records.numbers import refuse_cut_number
+from osx_critex.motion.records.plain.headings import Heading, read_headings
+from osx_critex.motion.records.plain.patterns import counts_up, integrates, reading_order, rises
+from osx_critex.motion.records.plain.table import NumberTable, read_table
+from osx_critex.motion.records.quantities import unit_name
+from osx_critex.motion.records.source import Channel, Span, not_acceleration
+from osx_critex.motion.records.steps import even_step
+from osx_critex.motion.records.titles import Titles, read_titles
+
+Layout = Literal["rows", "columns"]
+
+_LAYOUT_REMEDY = (
+    "Give --layout rows or --layout columns (layout in a study), or head each column with a name."
+)
+
+
+def read(file: Span, layout: Layout | None) -> list[Channel]:
+    """The channels of a table of numbers."""
+    table = read_table(file)
+    headings, above = read_headings(table)
+    titles = read_titles(above, headed=any(h.role == "acceleration" for h in headings))
+    _refuse_bare_count(table)
+    roles = _roles(table, headings)
+    clocks = [column for column, role in enumerate(roles) if role == "time"]
+    series = _series(table, headings, roles)
+    counted = len(series) < len(roles)
+    named = any(headings[column].name for column in series)
+
+    if len(clocks) > 1 and _alternates(table, clocks, series):
+        numbers = np.concatenate([table.rows.ravel(), table.rest])
+        dt = even_step(numbers[::2], lambda sample: table.line_of(sample // len(clocks)))
+        channels = [_along_rows(table, numbers[1::2], headings[1].unit, dt)]
+    elif not counted and len(series) > 1 and _runs_along_rows(table, layout, named):
+        values = np.concatenate([table.rows.ravel(), table.rest])
+        channels = [_along_rows(table, values, headings[0].unit, None)]
+    else:
+        dt = _step(table, headings, clocks)
+        channels = _down_columns(table, headings, series, dt, layout)
+    return [_with_titles(channel, titles, table) for channel in channels]
+
+
+def _refuse_bare_count(table: NumberTable) -> None:
+    """Some programs open a file with its count, and its step, as bare numbers."""
+    rows, columns = table.rows.shape
+    first, size = table.rows[0].max(), table.rows.size + len(table.rest)
+    counts = (rows - 1, size - columns, size - 2)
+    if rows > 4 and first in counts and (np.abs(table.rows[1:, -1]) != first).all():
+        if np.count_nonzero(table.rows != np.round(table.rows)) and not rises(table.rows[::-1, 0]):
+            raise table.body.error(
+                f"{first:g} looks like the count of the samples below, not a sample. "
+                f"Remove the line, or label it 'npts = {first:g}'."
+            )
+
+
+def _roles(table: NumberTable, headings: list[Heading]) -> list[str | None]:
+    roles: list[str | None] = []
+    for heading, column in zip(headings, table.rows.T, strict=True):
+        role = heading.role
+        if role in (None, "index", "time") and counts_up(column) and heading.unit is None:
+            role = "index"
+        elif role in (None, "index"):
+            role = "time" if rises(column) or rises(-column) else None
+        elif role == "time" and heading.name.upper() in ("T", "S") and heading.unit is None:
+            # T also names the transverse component.
+            role = "time" if rises(column) or not roles else None
+        roles.append(role)
+    return roles
+
+
+def _series(table: NumberTable, headings: list[Heading], roles: list[str | None]) -> list[int]:
+    """The columns that hold acceleration."""
+    series = [column for column, role in enumerate(roles) if role in (None, "acceleration")]
+    others = [heading.quantity for heading in headings if heading.role == "other"]
+    if others and (not series or "a spectrum" in others[:1] and headings[0].role == "other"):
+        raise not_acceleration(table.titles[-1], others[0])
+    if not series:
+        raise table.body.error(
+            "every column rises or falls steadily, like times and unlike accelerations. "
+            "Add the column of accelerations, under a heading such as 'acc (g)'."
+        )
+    return series
+
+
+def _alternates(table: NumberTable, clocks: list[int], series: list[int]) -> bool:
+    """Whether each row holds several pairs of time and value, one after another."""
+    width = table.rows.shape[1]
+    paired = clocks == list(range(0, width, 2)) and series == list(range(1, width, 2))
+    return paired and table.rows[0, 2] > table.rows[0, 0] and len(table.rest) % 2 == 0
+
+
+def _runs_along_rows(table: NumberTable, layout: Layout | None, named: bool) -> bool:
+    if layout or named:
+        return layout == "rows"
+    order, width = reading_order(table.rows), table.rows.shape[1]
+    # Channels come in twos and threes, and fill every row.
+    if order == "rows" or (order is None and (width > 3 or len(table.rest))):
+        return True
+    raise table.body.error(
+        f"these {width} columns may be {width} channels, or one series that runs along the rows. "
+        + _LAYOUT_REMEDY
+    )
+
+
+def _along_rows(table: NumberTable, values: Array, unit: float | None, dt: float | None) -> Channel:
+    words = [cell for row in table.last_cells(20) for cell in row]
+    refuse_cut_number(table.body.last_line(), words if dt is None else words[1::2], values)
+    return Channel(table.body, "", values, unit, dt)
+
+
+def _step(table: NumberTable, headings: list[Heading], clocks: list[int]) -> float | None:
+    steps = [even_step(table.rows[:, c], table.line_of) * (headings[c].unit or 1) for c in clocks]
+    if steps and not math.isclose(min(steps), max(steps), rel_tol=1e-6):
+        raise table.body.error(
+            f"columns of times give different steps, {min(steps):g} and {max(steps):g}. "
+            "Keep one column of times in a file."
+        )
+    return steps[0] if steps else None
+
+
+def _down_columns(
+    table: NumberTable,
+    headings: list[Heading],
+    series: list[int],
+    dt: float | None,
+    layout: Layout | None,
+) -> list[Channel]:
+    last = table.body.last_line()
+    if len(table.rest):
+        raise last.error(
+            f"the data are truncated: the last row has {len(table.rest)} of "
+            f"{len(table.filled)} values. Get the whole file, or remove the row."
+        )
+    refuse_cut_number(last, [row[-1] for row in table.last_cells(40)], table.rows[:, -1])
+    if dt is None:
+        _refuse_skipped_numbers(table, headings)
+    warnings = []
+    if len(series) > 1 and not any(headings[column].name for column in series):
+        series, warnings = _unnamed_channels(table, series, layout)
+    if dt is None and re.search(r'\n[ \t,;"]*\n', str(table.body)):
+        warnings.append("blank rows among its values were skipped. Check that none is a lost one.")
+    return [
+        Channel(
+            table.titles[-1] if headings[column].unit else table.body,
+            headings[column].name or (f"column {column + 1}" if len(series) > 1 else ""),
+            table.rows[:, column],
+            headings[column].unit,
+            dt,
+            warnings=tuple(warnings),
+        )
+        for column in series
+    ]
+
+
+def _refuse_skipped_numbers(table: NumberTable, headings: list[Heading]) -> None:
+    """Where sample numbers stand for times, they must be as even."""
+    for heading, column in zip(headings, table.rows.T, strict=True):
+        if heading.role != "acceleration" and counts_up(column):
+            even_step(column, table.line_of)
+
+
+def _unnamed_channels(
+    table: NumberTable, series: list[int], layout: Layout | None
+) -> tuple[list[int], list[str]]:
+    rows = table.rows
+    if layout != "columns" and (layout or reading_order(rows[:, series]) == "rows"):
+        raise table.body.error(
+            "each row seems to hold a time and then several successive samples. Remove the times "
+            "and give dt or, if the columns are channels, give --layout columns (layout in a study)."
+        )
+    integrals = [
+        j
+        for j in series[:12]
+        if any(integrates(rows[:, j], rows[:, i]) for i in series[:12] if i < j)
+    ]
+    kept = [column for column in series if column not in integrals]
+    warnings = [
+        f"column {column + 1} is the integral of an earlier one, so a velocity or a displacement, "
+        "and was left out."
+        for column in integrals
+    ]
+    if len(kept) > 1:
+        warnings.append(
+            "its columns have no headings, so all count as horizontal accelerations. "
+            "Select channels if one is not."
+        )
+    return kept, warnings
+
+
+def _with_titles(channel: Channel, titles: Titles, table: NumberTable) -> Channel:
+    """Add what the title lines state, which must agree with the columns."""
+    if channel.unit and titles.unit and not math.isclose(channel.unit, titles.unit):
+        raise channel.where.error(
+            f"the heading's unit is {unit_name(channel.unit)}, but the lines above state "
+            f"{unit_name(titles.unit)}. Remove the one that is not the data's."
+        )
+    if channel.dt and titles.dt and not math.isclose(channel.dt, titles.dt, rel_tol=1e-3):
+        raise table.body.error(
+            f"the times step by {channel.dt:g} s, but the lines above state {titles.dt:g} s. "
+            "Remove the one that is not the data's."
+        )
+    if titles.count is not None and titles.count != len(channel.values):
+        fault = "are truncated" if titles.count > len(channel.values) else "run on"
+        raise table.body.last_line().error(
+            f"the data {fault}: the header states {titles.count:,} samples, but "
+            f"{len(channel.values):,} end here. Get the whole file, or correct the count."
+        )
+    return replace(
+        channel,
+        where=channel.where if channel.unit else titles.unit_line or channel.where,
+        unit=channel.unit or titles.unit,
+        dt=titles.dt if channel.dt is None else channel.dt,
+    )

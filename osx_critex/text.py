@@ -1,0 +1,99 @@
+"""The one place that turns a user's file into text."""
+
+import codecs
+from pathlib import Path
+
+from osx_critex.errors import InputError
+
+MOST_BYTES = 500_000_000
+"""Real accelerograms hold a few megabytes; ten million samples in two columns hold 250."""
+
+# UTF-32 comes first: its little-endian mark begins with UTF-16's.
+_MARKS = (
+    (codecs.BOM_UTF32_LE, "utf-32"),
+    (codecs.BOM_UTF32_BE, "utf-32"),
+    (codecs.BOM_UTF16_LE, "utf-16"),
+    (codecs.BOM_UTF16_BE, "utf-16"),
+)
+_CONTAINERS = {
+    b"PK\x03\x04": "a workbook or a zip archive. Save the sheet as CSV, or unpack it",
+    b"\xd0\xcf\x11\xe0": "an Office document. Save it as CSV or plain text",
+    b"\x1f\x8b": "compressed with gzip. Unpack it",
+    b"%PDF": "a PDF document. Give the plain text file",
+    b"{\\rtf": "rich text. Save it as plain text",
+}
+
+
+def read_text(path: str | Path, most_bytes: int = MOST_BYTES) -> str:
+    """A file's text, with every line ending turned into a newline.
+
+    UTF-8, UTF-16 and UTF-32 are read exactly. Any other file is in a legacy code page, which it
+    does not name: it is read as Windows-1252, so only its ASCII characters can be relied on.
+    """
+    return decode(read_bytes(path, most_bytes), path)[0]
+
+
+def read_bytes(path: str | Path, most_bytes: int = MOST_BYTES) -> bytes:
+    """A file's content, or an ``InputError`` if it is missing, unreadable or too large."""
+    path = Path(path)
+    try:
+        if path.is_dir():
+            raise InputError(f"{path} is a folder. Name a file in it.")
+        size = path.stat().st_size
+        if size <= most_bytes:
+            with path.open("rb") as stream:
+                # A pipe has no size.
+                data = stream.read(-1 if size else most_bytes + 1)
+            if len(data) <= most_bytes:
+                return data
+    except FileNotFoundError:
+        raise InputError(f"{path} does not exist. Check the name and its folder.") from None
+    except OSError as error:
+        raise InputError(f"{path} cannot be read: {error.strerror}.") from None
+    raise InputError(
+        f"{path} is larger than the limit of {most_bytes / 1e6:g} MB. "
+        "Check that it is the right file, or cut out the part that is needed."
+    )
+
+
+def decode(data: bytes, path: str | Path) -> tuple[str, bool]:
+    """The text of :func:`read_text`, and whether its characters beyond ASCII are certain.
+
+    >>> decode("m/s²\\r\\n".encode("utf-16"), "a.csv"), decode(b"m/s\\xb2", "a.csv")
+    (('m/s²\\n', True), ('m/s²', False))
+    """
+    for signature, kind in _CONTAINERS.items():
+        if data.startswith(signature):
+            raise InputError(f"{path} is {kind}.")
+    encoding, certain = _wide_encoding(data) or "utf-8", True
+    try:
+        text = data.decode(encoding)
+    except UnicodeDecodeError:
+        if encoding != "utf-8":
+            raise InputError(
+                f"{path} starts as {encoding.upper()} text but is cut short or damaged. "
+                "Save it again as UTF-8."
+            ) from None
+        text, certain = data.removeprefix(codecs.BOM_UTF8).decode("cp1252", "replace"), False
+    # Joined files keep a mark each, and DOS programs end a file with Ctrl-Z or padding.
+    text = text.replace("\ufeff", "").rstrip("\x1a\x00")
+    if "\r" in text:
+        text = text.replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n")
+    if "\x00" in text:
+        raise InputError(f"{path} is not a text file. Export it as plain text or CSV.")
+    return text, certain
+
+
+def _wide_encoding(data: bytes) -> str | None:
+    for mark, encoding in _MARKS:
+        if data.startswith(mark):
+            return encoding
+    # Without a mark, UTF-16 shows in the zero bytes of its ASCII characters.
+    head = data[:4096]
+    for encoding, high, low in (
+        ("utf-16-le", head[1::2], head[::2]),
+        ("utf-16-be", head[::2], head[1::2]),
+    ):
+        if high.count(0) > len(high) / 2 and low.count(0) < len(low) / 10:
+            return encoding
+    return None
