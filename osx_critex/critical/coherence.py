@@ -1,5 +1,6 @@
 """Bounds on how supports move together, and the worst coherency within them."""
 
+from collections.abc import Iterator
 from dataclasses import dataclass
 
 import numpy as np
@@ -144,6 +145,12 @@ class _Sectors:
         rows, columns = np.triu_indices(self.angle.shape[1], 1)
         return self.lowest * np.cos(self.angle[:, rows, columns]).max(axis=1).clip(0.0)
 
+    def extreme_waves(self) -> Iterator[ComplexArray]:
+        """Positive semi-definite members: the slowest waves out of each support, and into it."""
+        for phases in self.angle.swapaxes(0, 1):
+            wave = self.highest * np.exp(1j * (phases[:, :, None] - phases[:, None, :]))
+            yield from (_hermitian(wave), _hermitian(wave.conj()))
+
     def made_definite(self, members: ComplexArray) -> ComplexArray:
         """Members moved towards the centre until no eigenvalue is negative."""
         short = np.maximum(-np.linalg.eigvalsh(members)[:, 0], 0.0)
@@ -159,8 +166,12 @@ def _semidefinite(target: ComplexArray, sectors: _Sectors) -> tuple[ComplexArray
     """
     state = sectors.farthest(target)
     best = sectors.made_definite(state)
+    for wave in sectors.extreme_waves():
+        best = np.where((_inner(target, wave) > _inner(target, best))[:, None, None], wave, best)
     bound = _inner(target, state)
-    step = (2 * (1 - sectors.centre) + _ROUND_OFF)[:, None, None]
+    # The step follows the size of the sectors, which can be tiny.
+    across = 2 * np.minimum(sectors.angle.max(axis=(1, 2)), 1.0)
+    step = (2 * (1 - sectors.centre) + across + _ROUND_OFF)[:, None, None]
     active = np.arange(len(target))
     for _ in range(_MOST_STEPS // _STEPS_A_CHECK):
         part, aim, moving = sectors[active], target[active], state[active]

@@ -14,7 +14,7 @@ from osx_critex.arrays import Array
 from osx_critex.critical.constraints import Constraints
 from osx_critex.motion.spectrum import Grid, Spectrum
 
-_MOST_STEPS = 200
+_MOST_STEPS = 400
 _TOLERANCE = 1e-9
 _TO_BOUNDARY = 0.95
 
@@ -34,12 +34,11 @@ def worst_autos(
     problem = _Problem(amplitude, coherence, grid, constraints)
     point = problem.start()
     for _ in range(_MOST_STEPS):
-        residual, gap = problem.infeasibility(point), problem.gap(point)
-        floor = _TOLERANCE * problem.value(point.density)
-        if residual < _TOLERANCE and gap < floor:
+        enough = _TOLERANCE * problem.value(point.density)
+        if problem.gap(point) < enough and problem.is_centred(point):
             break
         try:
-            point = problem.step(point, max(0.25 * gap, floor / 2))
+            point = problem.step(point, least_gap=enough / 2)
         except np.linalg.LinAlgError:
             break
     densities = (point.density * problem.mean_psd).T
@@ -58,12 +57,12 @@ class _Point:
     entropy_price: Array
     prices: Array  # of energy and of zero crossings, [2, m]
 
-    def moved(self, by: "_Point") -> "_Point":
-        """As far along a Newton step as keeps everything but ``prices`` positive."""
+    def moved(self, by: "_Point") -> tuple["_Point", float]:
+        """As far along a step as keeps everything but ``prices`` positive, and how far that is."""
         pairs = list(zip(vars(self).values(), vars(by).values(), strict=True))
         steepest = max(float((-change / value).max()) for value, change in pairs[:-1])
         length = _TO_BOUNDARY / max(steepest, _TO_BOUNDARY)
-        return _Point(*(value + length * change for value, change in pairs))
+        return _Point(*(value + length * change for value, change in pairs)), length
 
 
 class _Problem:
@@ -110,9 +109,14 @@ class _Problem:
         energy, crossings = self.share @ at.density, self.share @ (self.offset * at.density)
         return np.stack([energy - 1, crossings, self.entropy + at.surplus - entropy])
 
-    def infeasibility(self, at: _Point) -> float:
+    def is_centred(self, at: _Point) -> bool:
+        """Whether the constraints hold, and each bin's gradient is balanced by its prices."""
         over_cap = np.abs((at.density + at.headroom) / self.cap - 1).max()
-        return float(max(np.abs(self._misses(at)).max(), over_cap))
+        earned = self._derivatives(at.density)[0] + at.floor_price
+        earned += at.entropy_price / (self.reference + at.density)
+        paid = at.prices[0] + at.prices[1] * self.offset + at.cap_price
+        misses = np.abs(self._misses(at)).max(), over_cap, np.abs(paid / earned - 1).max() / 100
+        return bool(max(misses) < _TOLERANCE)
 
     def _derivatives(self, density: Array) -> tuple[Array, Array]:
         """The objective's gradient [bins, m] and its Hessian negated [bins, m, m], per share."""
@@ -123,8 +127,23 @@ class _Problem:
         np.einsum("njj->nj", curvature)[:] = ratio * rest / (2 * density)
         return self.amplitude**2 + ratio * rest, curvature
 
-    def step(self, at: _Point, aim: float) -> _Point:
-        """A damped Newton step towards the point where each slack times its price is ``aim``."""
+    def step(self, at: _Point, least_gap: float) -> _Point:
+        """Mehrotra's predictor and corrector."""
+        guess = self._newton(at, least_gap, least_gap, least_gap)
+        predicted, length = at.moved(guess)
+        aim = max(self.gap(predicted) ** 3 / self.gap(at) ** 2, 0.1 * self.gap(at), least_gap)
+        corrected = self._newton(
+            at,
+            aim - length * guess.density * guess.floor_price,
+            aim - length * guess.headroom * guess.cap_price,
+            aim - length * guess.surplus * guess.entropy_price,
+        )
+        return at.moved(corrected)[0]
+
+    def _newton(
+        self, at: _Point, floor_aim: Array | float, cap_aim: Array | float, aim: Array | float
+    ) -> _Point:
+        """The step towards the point where each slack times its price meets its aim."""
         inputs = len(self.mean_psd)
         gradient, matrix = self._derivatives(at.density)
         slope = 1 / (self.reference + at.density)
@@ -132,7 +151,7 @@ class _Problem:
         np.einsum("njj->nj", matrix)[:] += barriers + at.entropy_price * slope**2
         normals = np.stack([np.ones_like(slope), self.offset, -slope])
         over_cap = at.density + at.headroom - self.cap
-        pull = gradient + aim / at.density - (aim + at.cap_price * over_cap) / at.headroom
+        pull = gradient + floor_aim / at.density - (cap_aim + at.cap_price * over_cap) / at.headroom
         pull -= at.prices[0] + at.prices[1] * self.offset - at.entropy_price * slope
 
         inverse = np.linalg.inv(matrix)
@@ -147,16 +166,15 @@ class _Problem:
 
         density = np.einsum("njk,nk->nj", inverse, pull - np.einsum("anj,aj->nj", normals, prices))
         headroom = -over_cap - density
-        change = _Point(
+        return _Point(
             density=density,
             headroom=headroom,
             surplus=surplus_pull - at.surplus / at.entropy_price * prices[2],
-            floor_price=(aim - at.floor_price * density) / at.density - at.floor_price,
-            cap_price=(aim - at.cap_price * headroom) / at.headroom - at.cap_price,
+            floor_price=(floor_aim - at.floor_price * density) / at.density - at.floor_price,
+            cap_price=(cap_aim - at.cap_price * headroom) / at.headroom - at.cap_price,
             entropy_price=prices[2],
             prices=prices[:2],
         )
-        return at.moved(change)
 
     def elasticities(self, at: _Point) -> list[dict[str, float]]:
         slopes = {

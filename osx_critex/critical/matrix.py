@@ -71,7 +71,7 @@ def worst_matrix(
     constraints: Sequence[Constraints],
     bounds: CoherenceBounds | None = None,
 ) -> WorstMatrix:
-    """Maximise the variance of Re Σ c Z for ``sensitivity`` c[m, bins], such as a transfer function.
+    """Maximise the variance of Re Σ c Z for ``sensitivity`` c[m, bins], such as H(ω).
 
     Each input has its own ``constraints``; without ``bounds``, coherence and phase are free.
 
