@@ -117,8 +117,10 @@ def _search(
         return DesignPoint.of_tangent(u, at_origin, np.zeros_like(u), status, 0, g.calls)
     iterations = 0
     while True:
-        here, status = _first_iterate(g, u, g.at(u) if u.any() else at_origin)
-        if status is None:
+        here = _first_iterate(g, u, g.at(u) if u.any() else at_origin)
+        if obstacle := _obstacle(here):
+            status = obstacle
+        else:
             here, status, spent = descend(g, here, tolerance, max_iterations - iterations)
             iterations += spent
         point = DesignPoint.of_tangent(here.u, here.value, here.gradient, status, iterations, 0)
@@ -132,10 +134,10 @@ def _search(
     return replace(point, status=status, calls=g.calls)
 
 
-def _first_iterate(g: Counted, u: Array, value: float) -> tuple[_Iterate, str | None]:
-    """The start, or a point near it where g has a gradient; else why there is none."""
+def _first_iterate(g: Counted, u: Array, value: float) -> _Iterate:
+    """The start, or a point near it where g has a gradient, if one shows."""
     if not np.isfinite(value):
-        return _Iterate(u, value, np.zeros_like(u)), UNDEFINED
+        return _Iterate(u, value, np.zeros_like(u))
     here = _Iterate(u, value, g.gradient(u, value))
     rng = np.random.default_rng(0)
     for radius in (1.0, 2.0, 4.0, _FIRST_REACH):
@@ -148,7 +150,7 @@ def _first_iterate(g: Counted, u: Array, value: float) -> tuple[_Iterate, str | 
         gains = np.where(np.isfinite(values), np.sign(value) * (here.value - values), 0.0)
         if gains[best := gains.argmax()] > 0:
             here = _Iterate(trials[best], values[best], g.gradient(trials[best], values[best]))
-    return here, _obstacle(here)
+    return here
 
 
 def _obstacle(here: _Iterate) -> str | None:
