@@ -80,8 +80,10 @@ class OutputFolder:
                 _move(self._incoming / name, self.path / name)
             self._pending.replace(self._written)  # the moment at which the new result stands
         except OSError as error:
+            named = [name for name in (error.filename, error.filename2) if name]
+            blocked = next((name for name in named if WORK_FOLDER not in str(name)), self.path)
             raise InputError(
-                f"{error.filename or self.path} cannot be written: {error.strerror}. Any earlier "
+                f"{blocked} cannot be written: {error.strerror}. Any earlier "
                 "result is unchanged; remove the cause and run the same command again."
             ) from None
         finally:

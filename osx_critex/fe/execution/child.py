@@ -1,4 +1,7 @@
-"""What runs inside a worker process: read a task, answer it, and so on until the pipe closes."""
+"""What runs inside a worker process: read a task, answer it, and so on until the pipe closes.
+
+It is run as a script, so a worker imports nothing but what its tasks need.
+"""
 
 import os
 import pickle
@@ -49,7 +52,6 @@ def serve() -> None:
 
 def _clear_log() -> None:
     """Standard error is a file that the parent reads after a crash: keep only this task's."""
-    sys.stdout.flush()
     if os.lseek(2, 0, os.SEEK_CUR):
         os.ftruncate(2, 0)
         os.lseek(2, 0, os.SEEK_SET)
@@ -77,3 +79,8 @@ def _portable(error: Exception) -> Exception:
         else:
             return copy
     return RuntimeError(f"{type(error).__name__}: {error}")
+
+
+if __name__ == "__main__":
+    sys.path[:] = sys.argv[1:]
+    serve()

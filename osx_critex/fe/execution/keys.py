@@ -11,6 +11,8 @@ from collections.abc import Callable
 from pathlib import Path
 from typing import Any
 
+from osx_critex.fe.journal import Journal
+
 _PACKAGE = Path(__file__).parents[2]
 _NEVER_IN_A_WORKER = ("cli", "report", "bundled")
 
@@ -62,6 +64,8 @@ class _ContentPickler(pickle.Pickler):
             return NotImplemented
         if isinstance(value, types.FunctionType | type):
             return tuple, (value.__module__, value.__qualname__, _source_hash(value.__module__))
+        if type(value) is Journal:  # the digest is cached, and a large model is sent often
+            return tuple, (Journal, value.digest, value.notes, value.left_out, value.files)
         if dataclasses.is_dataclass(value):
             # Fields only: whether a cached property has been computed yet is not content.
             kind = type(value)

@@ -14,7 +14,7 @@ import threading
 import time
 from dataclasses import dataclass
 
-from osx_critex.fe.execution.child import READY, receive, send
+from osx_critex.fe.execution import child
 
 # OpenSees leaks with some elements. Starting afresh this often costs under 1% of the time.
 RECYCLE_SECONDS = 60.0
@@ -24,10 +24,6 @@ _THREAD_VARIABLES = (
     "MKL_NUM_THREADS",
     "BLIS_NUM_THREADS",
     "VECLIB_MAXIMUM_THREADS",
-)
-_SERVE = (
-    "import sys; sys.path[:] = sys.argv[1:]; "
-    "from osx_critex.fe.execution.child import serve; serve()"
 )
 # OpenSees holds the interpreter's lock while it computes, so no thread of the worker could notice
 # its parent's death. This second, tiny process sees its pipe close, and ends the worker.
@@ -59,7 +55,7 @@ class Worker:
     def __init__(self) -> None:
         self._log = tempfile.TemporaryFile(buffering=0)  # noqa: SIM115 (closed by `close`)
         self._process = subprocess.Popen(
-            [sys.executable, "-c", _SERVE, *map(str, sys.path)],
+            [sys.executable, "-u", "-P", child.__file__, *map(str, sys.path)],
             stdin=subprocess.PIPE,
             stdout=subprocess.PIPE,
             stderr=self._log,
@@ -117,11 +113,11 @@ class Worker:
         assert requests is not None and replies is not None
         if not self._ready:
             # A site's start-up files may print before the worker has taken the pipe for itself.
-            if not any(line.endswith(READY) for line in replies):
+            if not any(line.endswith(child.READY) for line in replies):
                 raise EOFError
             self._ready = True
-        send(requests, request)
-        return receive(replies)
+        child.send(requests, request)
+        return child.receive(replies)
 
     def _exit_cause(self) -> str:
         code = self._process.wait()

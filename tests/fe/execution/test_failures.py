@@ -1,0 +1,104 @@
+"""Workers and parents that die, on processes that these tests start."""
+
+import contextlib
+import signal
+import subprocess
+import sys
+import threading
+
+import psutil
+import pytest
+
+from osx_critex.errors import AnalysisError
+from osx_critex.fe.execution import Budget, Lost, open_executor
+from osx_critex.fe.execution import executor as executor_module
+
+SQUARES = [n * n for n in range(6)]
+RUN = """
+import sys, sample_tasks
+from osx_critex.fe.execution import open_executor
+folder = sys.argv[1]
+with open_executor(1, store=f"{folder}/store") as executor:
+    values = [executor.call(sample_tasks.stall_once, (folder, n), analyses=1) for n in range(6)]
+    print(values, executor.analyses, executor.reused)
+"""
+
+
+def ended(process):
+    with contextlib.suppress(psutil.NoSuchProcess):
+        return process.status() == psutil.STATUS_ZOMBIE
+    return True
+
+
+def test_a_crash_costs_only_its_task_and_is_reported_with_its_last_words(tasks):
+    with open_executor(2) as executor:
+        values = executor.map(tasks.crash_on_three, range(6))
+    lost = values.pop(3)
+    assert values == [0, 1, 2, 4, 5]
+    assert lost == Lost(
+        'its worker crashed (exit code 255) after printing "working on 3", '
+        "at the last of 2 attempts"
+    )
+
+
+def test_an_error_that_ends_opensees_is_reported_in_its_own_words(tasks, capfd):
+    with open_executor(1) as executor, pytest.raises(AnalysisError, match="parallel to x axis"):
+        executor.call(tasks.fatal_opensees_error, None)
+    assert capfd.readouterr() == ("", "")
+
+
+def test_a_killed_workers_task_is_done_again(tasks, tmp_path, wait_until):
+    def kill_it():
+        wait_until((tmp_path / "stalled").exists)
+        psutil.Process(int((tmp_path / "stalled").read_text())).kill()
+
+    killer = threading.Thread(target=kill_it)
+    killer.start()
+    with open_executor(2) as executor:
+        assert executor.map(tasks.stall_once, [(tmp_path, n) for n in range(6)]) == SQUARES
+    killer.join()
+    assert sorted((tmp_path / "calls").read_text().split()) == list("0123345")
+
+
+def test_a_worker_killed_while_idle_costs_nothing(tasks):
+    with open_executor(1) as executor:
+        psutil.Process(executor.call(tasks.process_id, None)).kill()
+        assert executor.call(tasks.square, 3) == 9
+
+
+def test_a_task_that_always_hangs_is_reported(tasks):
+    with open_executor(1) as executor:
+        assert executor.call(tasks.hang_on_three, 2) == 2
+        executor.budget = Budget(task_minutes=0.01)
+        (lost,) = executor.map(tasks.hang_on_three, [3])
+        executor.budget = Budget()
+        assert executor.call(tasks.hang_on_three, 4) == 4
+    assert "hung for 0.6 s" in lost.reason
+
+
+def test_a_task_far_slower_than_its_kind_is_tried_again_early(tasks, tmp_path, monkeypatch):
+    monkeypatch.setattr(executor_module, "_SUSPECT_SECONDS", 0.5)
+    with open_executor(1) as executor:
+        assert [executor.call(tasks.stall_once, (tmp_path, n)) for n in range(6)] == SQUARES
+        executor.call(tasks.nap, (0, None))
+        assert executor.call(tasks.nap, (0.7, "only slow")) == "only slow"
+
+
+@pytest.mark.parametrize("how", ["kill", "interrupt"])
+def test_a_stopped_run_leaves_no_process_and_resumes(how, tmp_path, environment, wait_until):
+    if how == "interrupt" and sys.platform == "win32":
+        pytest.skip("Windows cannot send Ctrl-C to one process")
+    command = [sys.executable, "-c", RUN, tmp_path]
+    with subprocess.Popen(command, env=environment, stderr=subprocess.DEVNULL) as run:
+        wait_until((tmp_path / "stalled").exists)
+        children = psutil.Process(run.pid).children(recursive=True)
+        worker = psutil.Process(int((tmp_path / "stalled").read_text()))
+        spent = worker.cpu_times().user
+        wait_until(lambda: worker.cpu_times().user > spent + 0.05)
+        run.kill() if how == "kill" else run.send_signal(signal.SIGINT)
+    assert worker in children
+    wait_until(lambda: all(map(ended, children)))
+
+    resumed = subprocess.run(command, env=environment, capture_output=True, text=True)
+    assert resumed.stdout == f"{SQUARES} 6 3\n"
+    assert (tmp_path / "calls").read_text().split() == list("0123345")
