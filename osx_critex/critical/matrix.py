@@ -40,11 +40,25 @@ class WorstMatrix:
         return float(abs(self.bound - self.value) / max(self.bound, _TINY))
 
 
+def distinct_constraints(
+    constraints: Sequence[Constraints], bounds: CoherenceBounds | None = None
+) -> Sequence[Constraints]:
+    """The constraints of each auto-spectrum: of the only one, where the supports share it."""
+    if bounds is None or not bounds.same_spectrum:
+        return constraints
+    if len(set(constraints)) > 1:
+        raise InputError(
+            "supports that share one spectrum, as they must where the phase is bounded, cannot "
+            "have constraints of their own. Give the constraints once, in [excitation]."
+        )
+    return constraints[:1]
+
+
 def named_constraints(
     constraints: Sequence[Constraints], bounds: CoherenceBounds | None = None
 ) -> dict[str, float]:
     """The constraints in force: ``energy`` for one spectrum, ``energy[1]``, ... for several."""
-    if len(constraints) == 1 or (bounds is not None and bounds.same_spectrum):
+    if len(distinct_constraints(constraints, bounds)) == 1:
         return constraints[0].given
     return {
         f"{name}[{number}]": value
@@ -84,7 +98,7 @@ def worst_matrix(
     bounds = bounds or CoherenceBounds()
     if sensitivity.shape != (len(constraints), len(grid)) or not np.isfinite(sensitivity).all():
         raise InputError("the sensitivity needs one finite value for each input and bin.")
-    if len(constraints) == 1 or bounds.same_spectrum:
+    if len(distinct_constraints(constraints, bounds)) == 1:
         return _with_one_spectrum(sensitivity, grid, constraints, bounds)
     return _with_own_spectra(sensitivity, grid, constraints, bounds)
 
@@ -96,11 +110,6 @@ def _with_one_spectrum(
     bounds: CoherenceBounds,
 ) -> WorstMatrix:
     """The variance is linear in a shared spectrum, with the worst coherency's gain as weight."""
-    if len(set(constraints)) > 1:
-        raise InputError(
-            "supports that share one spectrum, as they must where the phase is bounded, cannot "
-            "have constraints of their own. Give the constraints once, in [excitation]."
-        )
     together = worst_coherency(sensitivity, grid.omega, bounds)
     worst = worst_spectrum(together.gain, grid, constraints[0])
     exact = np.allclose(together.bound, together.gain, rtol=1e-12, atol=0)
