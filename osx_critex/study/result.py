@@ -15,14 +15,18 @@ class Result:
 
     Every kind of study fills ``status`` (``"converged"``, or why not), ``verdict`` (the answer and
     its uncertainty in a sentence or two), ``assumptions`` (each approximation made) and
-    ``warnings``.
+    ``warnings``. ``files`` holds any other files, such as exported motions, by relative name.
     """
 
     data: dict[str, Any]
     tables: dict[str, pd.DataFrame] = field(default_factory=dict)
+    files: dict[str, bytes] = field(default_factory=dict)
 
     def __getitem__(self, key: str) -> Any:
         return self.data[key]
+
+    def __repr__(self) -> str:
+        return f"<Result, {self.status}: {self.data['verdict']}>"
 
     @property
     def status(self) -> str:

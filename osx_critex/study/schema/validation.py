@@ -42,7 +42,9 @@ def _key(detail: ErrorDetails, document: Any) -> str:
 def _sentence(key: str, detail: ErrorDetails) -> str:
     kind, given = detail["type"], detail["input"]
     if kind == "missing":
-        return f"{key} is missing. Add it." if isinstance(given, Mapping) else f"{key} is too short."
+        return (
+            f"{key} is missing. Add it." if isinstance(given, Mapping) else f"{key} is too short."
+        )
     if kind == "value_error":
         cause = detail["msg"].removeprefix("Value error, ")
     elif kind in ("model_type", "dict_type", "model_attributes_type"):

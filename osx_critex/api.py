@@ -1,0 +1,114 @@
+"""What the commands do, for Python programs and notebooks."""
+
+from collections.abc import Iterator, Mapping
+from contextlib import contextmanager, nullcontext
+from dataclasses import dataclass
+from functools import cached_property
+from html import escape
+from os import PathLike
+from pathlib import Path
+from typing import Any
+
+from osx_critex.errors import InputError
+from osx_critex.fe.execution import open_executor
+from osx_critex.report.page import report_files
+from osx_critex.report.summary import summary_text
+from osx_critex.study import result as study_result
+from osx_critex.study.context import Context
+from osx_critex.study.document import read_document
+from osx_critex.study.output import OutputFolder
+from osx_critex.study.runner import parse_study, run_study
+from osx_critex.study.storage import read_result, result_files
+
+AnyPath = str | PathLike[str]
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Result(study_result.Result):
+    """A study's result: ``result["verification"]`` reads ``result.json``, and
+    ``result.tables["psd"]`` is a pandas table. A notebook shows it as its report.
+    """
+
+    def summary(self) -> str:
+        """What ``osx-critex run`` prints."""
+        return summary_text(self)
+
+    def save(self, folder: AnyPath) -> None:
+        """Write the report and the result files, in place of any earlier result there."""
+        with OutputFolder(Path(folder)) as output:
+            output.write(self._all_files)
+
+    @cached_property
+    def _all_files(self) -> dict[str, bytes]:
+        return {**report_files(self), **result_files(self)}
+
+    def _repr_html_(self) -> str:
+        # The frame keeps the page's style out of the notebook's.
+        page = escape(self._all_files["report.html"].decode())
+        return f'<iframe sandbox srcdoc="{page}" style="width:100%;height:44rem;border:0"></iframe>'
+
+
+def run(
+    study: AnyPath | Mapping[str, Any],
+    out: AnyPath | None = None,
+    *,
+    workers: int | None = None,
+    scheduler: str | None = None,
+    client: Any = None,
+) -> Result:
+    """Run a study, given as a TOML file or as the mapping that one would hold.
+
+    Args:
+        study: a mapping's paths start from the working folder, and its ``model.script`` may be a
+            function that builds the model.
+        out: the result folder. If absent, a file's is ``NAME-results`` beside it, and a mapping's
+            result is only returned.
+        workers: local FE processes; one a core if absent.
+        scheduler, client: a Dask scheduler's address, or a Dask client, to do the FE work.
+
+    Raises:
+        InputError: the study, its model or its records cannot be used.
+        AnalysisError: an analysis failed. One that only did not converge returns its result, with
+            ``converged`` false.
+    """
+    if isinstance(study, Mapping):
+        path, document, folder = None, study, Path.cwd()
+    else:
+        path = Path(study)
+        document, folder, out = read_document(path), path.parent, out or default_folder(path)
+    with _naming(path):
+        budget = getattr(parse_study(document), "budget", None)
+    with OutputFolder(Path(out)) if out is not None else nullcontext() as output:
+        store = output.store if output else None
+        with (
+            open_executor(workers, scheduler, client, store, budget and budget.build()) as executor,
+            _naming(path),
+        ):
+            found = run_study(document, Context(folder, executor))
+        title = found["title"] or (path.name if path else "Study")
+        result = Result({**found.data, "title": title}, found.tables, found.files)
+        if output:
+            output.write(result._all_files)
+    return result
+
+
+def load_result(folder: AnyPath) -> Result:
+    """The result that a run left in a folder."""
+    found = read_result(Path(folder))
+    return Result(found.data, found.tables, found.files)
+
+
+def default_folder(study: Path) -> Path:
+    """Where a study file's results go."""
+    return study.with_name(f"{study.stem}-results")
+
+
+@contextmanager
+def _naming(path: Path | None) -> Iterator[None]:
+    """Put the study file's name before what is wrong in it."""
+    try:
+        yield
+    except InputError as error:
+        if path is not None:
+            error.args = (f"{path}: {error}",)
+        raise

@@ -1,0 +1,91 @@
+"""Small first-passage probabilities of a linear model, by importance sampling.
+
+Failure is the union, over responses, instants and signs, of half-spaces of the standard normals.
+Each motion is drawn inside one of them, and weighed by how many it lies in (Au and Beck 2001). A
+random capacity is drawn first, where it is likeliest to be exceeded.
+"""
+
+from collections.abc import Sequence
+
+import numpy as np
+from scipy.special import ndtr, ndtri
+
+from osx_critex.arrays import Array
+from osx_critex.critical.capacity import Capacity, capacity_at
+from osx_critex.critical.response_basis import ResponseBasis
+
+# Cells of a capacity's standard normal variable, by their lower edges; the outer ones are open.
+_LOWER_EDGES = np.linspace(-12.0, 4.0, 161)
+_BELOW = np.concatenate([[0.0], ndtr(_LOWER_EDGES[1:])])
+_CELL_CHANCES = np.diff(_BELOW, append=1.0)
+_SIGNS = np.array([[1.0], [-1.0]])
+
+
+class UnionSampler:
+    """Draws failing motions, each with an unbiased estimate of the failure probability."""
+
+    def __init__(self, basis: ResponseBasis, static: Array, capacities: Sequence[Capacity]) -> None:
+        self._basis, self._static, self._capacities = basis, static, capacities
+        self._stds = np.maximum(basis.stds, 1e-30)
+        rough = np.array([self._rough_chances(j) for j in range(len(capacities))]) * _CELL_CHANCES
+        self.possible = bool(rough.sum() > 1e-280)
+        """False when the probability is too small for a float."""
+        self._choice = rough / rough.sum() if self.possible else rough
+
+    def estimates(self, count: int, rng: np.random.Generator) -> Array:
+        """One estimate for each of ``count`` motions; their mean is the probability."""
+        picks = rng.choice(self._choice.size, count, p=self._choice.ravel())
+        chosen, chosen_cells = np.divmod(picks, len(_CELL_CHANCES))
+        cells = rng.choice(len(_CELL_CHANCES), (len(self._capacities), count), p=_CELL_CHANCES)
+        cells[chosen, np.arange(count)] = chosen_cells
+        standard = ndtri(_BELOW[cells] + rng.random(cells.shape) * _CELL_CHANCES[cells])
+        levels = np.array(
+            [capacity_at(*pair) for pair in zip(self._capacities, standard, strict=True)]
+        )
+
+        normals = rng.standard_normal((count, self._basis.dimensions), dtype=np.float32)
+        totals = np.array(
+            [self._force(j, levels[j, i], normals[i], rng) for i, j in enumerate(chosen)]
+        )
+        density = np.zeros(count)  # of the motion as drawn, over its true density
+        for j, static in enumerate(self._static):
+            values, level = self._basis.histories(j, normals) + static, levels[j, :, None]
+            events = (values > level).sum(axis=1) + (values < -level).sum(axis=1)
+            events = np.maximum(events, chosen == j)  # round-off must not undo the forced one
+            for i in np.flatnonzero(events):
+                total = totals[i] if chosen[i] == j else self._chances(j, levels[j, i]).sum()
+                tilt = self._choice[j, cells[j, i]] / _CELL_CHANCES[cells[j, i]]
+                density[i] += tilt * events[i] / total if total > 1e-290 else np.inf
+        return 1 / density
+
+    def _barriers(self, response: int, level: float) -> Array:
+        """[sign, instant], in standard deviations."""
+        return np.asarray((level - _SIGNS * self._static[response]) / self._stds[response])
+
+    def _chances(self, response: int, level: float) -> Array:
+        return np.asarray(ndtr(-self._barriers(response, level)))
+
+    def _rough_chances(self, response: int) -> Array:
+        """First passage at each cell's lower edge, by Rice's rate; it only steers the sampling."""
+        crossings_a_step = self._basis.crossing_rates[response] * self._basis.time[1]
+        chances = []
+        for level in capacity_at(self._capacities[response], _LOWER_EDGES):
+            nearness = np.exp(-(np.maximum(self._barriers(response, level), 0.0) ** 2) / 2)
+            chances.append(min(crossings_a_step * nearness.sum() + nearness.max(), 1.0))
+        return np.array(chances)
+
+    def _force(
+        self, response: int, level: float, normals: Array, rng: np.random.Generator
+    ) -> float:
+        """Move the normals into one failure event; return the sum of all the events' chances."""
+        chances = self._chances(response, level)
+        running = np.cumsum(chances)
+        if running[-1] <= 1e-290:
+            return 0.0
+        event = int(np.searchsorted(running, (1 - rng.random()) * running[-1]))
+        side, instant = divmod(event, chances.shape[1])
+        direction = _SIGNS[side] * self._basis.gradient(response, instant)
+        direction /= max(float(np.linalg.norm(direction)), 1e-300)
+        beyond = -ndtri((1 - rng.random()) * chances[side, instant])
+        normals += (beyond - normals @ direction) * direction
+        return float(running[-1])

@@ -1,0 +1,102 @@
+"""Reliability of a stationary response's peak against its capacity, from three spectral moments."""
+
+import math
+from dataclasses import dataclass, replace
+
+import numpy as np
+from scipy.optimize import brentq
+from scipy.special import log_ndtr, ndtri, ndtri_exp
+
+from osx_critex.arrays import Array
+from osx_critex.critical.capacity import Capacity, capacity_at, is_fixed, mean_capacity, quadrature
+from osx_critex.reliability.search import hlrf
+from osx_critex.vibration.first_passage import FirstPassage, Moments, peak_cdf, peak_sf
+
+_SMALLEST = 1e-300
+_LARGEST_INDEX = float(-ndtri(_SMALLEST))
+_STEP = 1e-5
+
+
+@dataclass(frozen=True, eq=False)
+class Index:
+    """A reliability index, and its derivatives by the response's moments m0, m1 and m2."""
+
+    beta: float
+    slopes: Array
+    converged: bool = True
+
+
+@dataclass(frozen=True)
+class PeakLimit:
+    """g = capacity − max abs(static + response) over ``duration`` (s)."""
+
+    capacity: Capacity
+    static: float
+    duration: float
+    first_passage: FirstPassage = "vanmarcke"
+
+    def integrated(self, moments: Moments) -> Index:
+        """−Φ⁻¹ of the failure probability (Abbas and Manohar 2005, part 1, eq. 4): method I."""
+        return Index(self._beta(moments), self._slopes(moments))
+
+    def hasofer_lind(self, moments: Moments) -> Index:
+        """The Hasofer-Lind index (eqs. 15 to 19): method II.
+
+        HL-RF in standard normal space is the iteration on equivalent normals.
+        """
+        if is_fixed(self.capacity):
+            return self.integrated(moments)
+
+        def margin(points: Array) -> Array:
+            peaks = [self._peak_at(standard, moments) for standard in points[:, 1]]
+            return (capacity_at(self.capacity, points[:, 0]) - peaks) / mean_capacity(self.capacity)
+
+        point = hlrf(margin, 2, tolerance=1e-4, step=1e-6)
+        # The index moves as that of the design point's capacity, times the peak's direction cosine.
+        at_point = replace(self, capacity=float(capacity_at(self.capacity, point.u[0])))
+        return Index(point.beta, abs(point.alpha[1]) * at_point._slopes(moments), point.converged)
+
+    def _beta(self, moments: Moments) -> float:
+        levels, weights = quadrature(self.capacity)
+        arguments = (levels, moments, self.duration, self.first_passage, self.static)
+        failure = float(weights @ peak_sf(*arguments))
+        if failure > 0.5:
+            return float(ndtri(max(weights @ peak_cdf(*arguments), _SMALLEST)))
+        if failure > _SMALLEST:
+            return float(-ndtri(failure))
+        # Past a float's range, the barrier in standard deviations is the index to within 1%.
+        return max((levels.min() - abs(self.static)) / max(moments.std, 1e-100), _LARGEST_INDEX)
+
+    def _peak_at(self, standard: float, moments: Moments) -> float:
+        """The peak at a value of its standard normal variable."""
+
+        def excess(barrier: float) -> float:
+            level = abs(self.static) + barrier * moments.std
+            return replace(self, capacity=level)._beta(moments) - standard
+
+        barrier = 0.0 if excess(1e-9) >= 0 else brentq(excess, 1e-9, 50 + abs(standard))
+        return float(abs(self.static) + barrier * moments.std)
+
+    def _slopes(self, moments: Moments) -> Array:
+        """By differences in size, frequency and bandwidth, which stay valid for a pure tone."""
+        m0, m1, m2 = moments.m0, moments.m1, moments.m2
+        if not m2 > 0:
+            return np.zeros(3)
+        beta, up, spread = self._beta(moments), 1 + _STEP, moments.bandwidth**2
+        widening = max(_STEP * spread, 1e-10)
+        narrower_m1 = math.sqrt((1 - spread - widening) * m0 * m2)
+        by_size = (self._beta(Moments(m0 * up, m1 * up, m2 * up)) - beta) / _STEP
+        by_frequency = (self._beta(Moments(m0, m1 * math.sqrt(up), m2 * up)) - beta) / _STEP
+        by_spread = (self._beta(Moments(m0, narrower_m1, m2)) - beta) / widening * (1 - spread)
+        return np.array(
+            [by_size - by_frequency + by_spread, -2 * by_spread, by_frequency + by_spread]
+        ) / (m0, m1, m2)
+
+
+def independent_series(betas: Array) -> tuple[float, Array]:
+    """The index of a series system of independent members, and its derivative by each of theirs."""
+    log_survival = log_ndtr(betas).sum()
+    if len(betas) == 1 or betas.min() >= _LARGEST_INDEX:
+        return float(betas.min()), (np.arange(len(betas)) == betas.argmin()).astype(float)
+    beta = float(ndtri_exp(log_survival))
+    return beta, np.exp(log_survival - log_ndtr(betas) + (beta**2 - betas**2) / 2)

@@ -1,0 +1,26 @@
+"""A failure probability found by simulation."""
+
+from dataclasses import dataclass
+
+from osx_critex.arrays import Array
+
+
+@dataclass(frozen=True, eq=False)
+class Simulated:
+    """First passage of any response's absolute value over its capacity.
+
+    Attributes:
+        cov: the estimate's coefficient of variation; ``None`` if no sample failed.
+        samples: the motions that the estimate rests on.
+        peaks: [responses, motions] of motions drawn plainly from the spectrum, static part included.
+    """
+
+    failure_probability: float
+    cov: float | None
+    samples: int
+    method: str
+    peaks: Array
+
+    @property
+    def standard_error(self) -> float:
+        return self.failure_probability * (self.cov or 0.0)

@@ -1,0 +1,91 @@
+"""The simulated peaks against their capacities, and one sample motion."""
+
+from collections.abc import Iterator
+from typing import Any
+
+import pandas as pd
+
+from osx_critex.report.blocks import Plot, Section, Table, new_figure, plain
+from osx_critex.study.result import Result
+
+_MOST_PANELS = 3
+_HEADINGS = {
+    "name": "response",
+    "unit": "unit",
+    "static": "static part",
+    "std": "standard deviation",
+    "largest_std": "under its own worst spectrum",
+    "capacity_mean": "capacity",
+    "capacity_std": "capacity's std",
+    "failure_probability": "analytical probability",
+}
+
+
+def sections(result: Result) -> Iterator[Section]:
+    if "peaks" in result.tables:
+        blocks: list[str | Plot | Table] = [_peaks(result)]
+        if len(result["responses"]) > 1:
+            frame = pd.DataFrame(result["responses"]).filter(items=list(_HEADINGS))
+            blocks.append(Table(frame.rename(columns=_HEADINGS), "Each response on its own."))
+        yield Section("Peak response and capacity", blocks, 30)
+    if "sample" in result.tables:
+        yield Section("A sample motion", [_sample(result)], 40)
+
+
+def _nearest_capacity(result: Result) -> list[tuple[int, dict[str, Any]]]:
+    """The few responses worth a panel, with their numbers from 1."""
+
+    def use(numbered: tuple[int, dict[str, Any]]) -> float:
+        response = numbered[1]
+        return float(
+            (abs(response["static"]) + 3 * (response["std"] or 0.0)) / response["capacity_mean"]
+        )
+
+    ranked = sorted(enumerate(result["responses"], 1), key=use, reverse=True)
+    return sorted(ranked[:_MOST_PANELS], key=lambda numbered: numbered[0])
+
+
+def _peaks(result: Result) -> Plot:
+    table, shown = result.tables["peaks"], _nearest_capacity(result)
+    figure, axes = new_figure(len(shown), sharex=False)
+    for ax, (number, response) in zip(axes, shown, strict=True):
+        peaks = table[f"peak_{number}"]
+        ax.plot(peaks, 1 - table["probability"], label="simulated")
+        if (column := f"analytical_{number}") in table:
+            ax.plot(peaks, 1 - table[column], "--", color="0.4", label="analytical")
+        mean, spread = response["capacity_mean"], response["capacity_std"]
+        ax.axvline(mean, color="C3", label="capacity ± one std" if spread else "capacity")
+        ax.axvspan(mean - spread, mean + spread, color="C3", alpha=0.12, linewidth=0)
+        ax.set(
+            xlabel=plain(f"peak of |{response['name']}| ({response['unit']})"),
+            ylabel="probability of a larger peak",
+            xlim=(0, None),
+            ylim=(0, 1.02),
+        )
+    axes[0].legend()
+    caption = f"The distribution of the peak in {result['excitation']['duration']:g} s."
+    if len(shown) < len(result["responses"]):
+        caption += " Only the responses nearest their capacities are drawn."
+    return Plot("peaks", figure, caption)
+
+
+def _sample(result: Result) -> Plot:
+    table, shown = result.tables["sample"], _nearest_capacity(result)
+    figure, (ground, *axes) = new_figure(1 + len(shown))
+    inputs = [name for name in table if name.startswith("ground_")]
+    for name in inputs:
+        ground.plot(
+            table["time"], table[name], linewidth=0.6, label=name.replace("ground_", "group ")
+        )
+    ground.set(ylabel="ground acceleration (m/s²)")
+    if len(inputs) > 1:
+        ground.legend()
+    for ax, (number, response) in zip(axes, shown, strict=True):
+        ax.plot(table["time"], table[f"response_{number}"], linewidth=0.8)
+        for sign in (-1, 1):
+            ax.axhline(sign * response["capacity_mean"], color="C3", linewidth=0.8)
+        ax.set(ylabel=plain(f"{response['name']} ({response['unit']})"))
+    axes[-1].set(xlabel="time (s)", xlim=(table["time"].min(), table["time"].max()))
+    return Plot(
+        "sample", figure, "One random motion, and the response between ± its mean capacity."
+    )

@@ -1,0 +1,56 @@
+"""The few facts that head the report and the terminal summary."""
+
+import textwrap
+from typing import Any
+
+from osx_critex.study.result import Result
+
+_PERIODS_SHOWN = 4
+
+
+def key_facts(result: Result) -> list[tuple[str, str]]:
+    """Labelled facts, with units, for whichever of them the result has."""
+    data = result.data
+    facts = []
+    if periods := (data.get("model") or {}).get("periods"):
+        shown = ", ".join(f"{period:.4g}" for period in periods[:_PERIODS_SHOWN])
+        facts.append(("Periods", f"{shown} s"))
+    facts += [
+        (f"Response {response['name']}", _response_line(response))
+        for response in data.get("responses", [])
+        if "capacity_mean" in response
+    ]
+    for key, label in (
+        ("reliability_index", "Reliability index"),
+        ("failure_probability", "Analytical estimate"),
+    ):
+        if isinstance(data.get(key), float) and f"{key}_method" in data:
+            facts.append((label, f"{data[key]:.4g} ({data[f'{key}_method']})"))
+    if data.get("optimality_gap") is not None:
+        facts.append(("Optimality gap", f"{data['optimality_gap']:.1e} of the proven bound"))
+    if spent := {use: count for use, count in (data.get("fe_analyses") or {}).items() if count}:
+        facts.append(("FE analyses", ", ".join(f"{n:,} for {use}" for use, n in spent.items())))
+    return facts
+
+
+def _response_line(response: dict[str, Any]) -> str:
+    unit = response["unit"]
+    parts = [] if response["std"] is None else [f"standard deviation {response['std']:.4g} {unit}"]
+    if abs(response["static"] or 0.0) > 1e-6 * response["capacity_mean"]:
+        parts.append(f"static part {response['static']:.4g} {unit}")
+    spread = f" ± {response['capacity_std']:.4g}" if response["capacity_std"] else ""
+    return ", ".join([*parts, f"capacity {response['capacity_mean']:.4g}{spread} {unit}"])
+
+
+def summary_text(result: Result, width: int = 100) -> str:
+    """The verdict, the key facts and the warnings, as plain text."""
+    facts = key_facts(result)
+    indent = max((len(label) for label, _ in facts), default=0) + 4
+    lines = [*textwrap.wrap(result["verdict"], width), ""]
+    for label, fact in facts:
+        lines += textwrap.wrap(
+            fact, width, initial_indent=f"  {label}".ljust(indent), subsequent_indent=" " * indent
+        )
+    for warning in result["warnings"]:
+        lines += ["", *textwrap.wrap(f"Warning: {warning}", width, subsequent_indent="  ")]
+    return "\n".join(lines).rstrip()

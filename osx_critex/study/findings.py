@@ -1,0 +1,129 @@
+"""The parts of a result that every study of a spectrum on a structure shares."""
+
+import dataclasses
+import math
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from osx_critex.arrays import Array
+from osx_critex.critical.capacity import mean_capacity
+from osx_critex.critical.simulated import Simulated
+from osx_critex.motion.spectrum import Spectrum
+from osx_critex.study.setup import Setup
+
+NEGLIGIBLE = 1e-15
+_PEAK_QUANTILES = 200
+
+
+def model_block(setup: Setup) -> dict[str, Any]:
+    """``model`` of result.json."""
+    description = setup.description
+    return {
+        "units": str(setup.model.units),
+        "periods": list(description.periods),
+        "damping_ratios": list(description.damping_ratios),
+        "linear": description.linear,
+        "nonlinear_because": list(description.nonlinear_because),
+    }
+
+
+def response_blocks(setup: Setup, stds: Array, statics: Array) -> list[dict[str, Any]]:
+    """``responses`` of result.json; callers add their own keys."""
+    return [
+        {
+            "name": response.name,
+            "kind": response.kind,
+            "unit": response.unit(setup.model.units, setup.description.dimensions),
+            "std": float(std),
+            "static": float(static),
+            "capacity_mean": mean_capacity(capacity),
+            "capacity_std": 0.0 if isinstance(capacity, int | float) else capacity.std,
+        }
+        for response, capacity, std, static in zip(
+            setup.responses, setup.capacities, stds, statics, strict=True
+        )
+    ]
+
+
+def excitation_block(setup: Setup, spectrum: Spectrum) -> dict[str, Any]:
+    """``excitation`` of result.json: what was asked of the spectrum, and what it has."""
+    block: dict[str, Any] = {
+        "band_hz": [edge / (2 * math.pi) for edge in setup.band],
+        "duration": setup.duration,
+        "direction": list(setup.inputs[0].direction),
+        "bins": len(spectrum.grid),
+        "attained": setup.constraints.attained(spectrum),
+    }
+    if setup.given_spectrum is None:
+        block["constraints"] = setup.constraints.given
+        block["estimated_from_records"] = list(setup.estimated)
+    if setup.envelope is not None:
+        block["envelope"] = {
+            "kind": type(setup.envelope).__name__,
+            **dataclasses.asdict(setup.envelope),
+        }
+    return block
+
+
+def verification_block(simulated: Simulated) -> dict[str, Any]:
+    """``verification`` of result.json."""
+    return {
+        "failure_probability": simulated.failure_probability,
+        "cov": simulated.cov,
+        "samples": simulated.samples,
+        "method": simulated.method,
+    }
+
+
+def psd_table(spectrum: Spectrum, **columns: Array) -> pd.DataFrame:
+    """``psd.csv``, with any further columns on the same bins."""
+    grid = spectrum.grid
+    return pd.DataFrame(
+        {"omega": grid.omega, "d_omega": grid.d_omega, "psd": spectrum.psd, **columns}
+    )
+
+
+def peaks_table(peaks: Array) -> pd.DataFrame:
+    """``peaks.csv``: quantiles of each response's simulated peak, ``peaks[responses, motions]``."""
+    count = min(peaks.shape[1], _PEAK_QUANTILES)
+    levels = (np.arange(count) + 0.5) / count
+    quantiles = np.quantile(peaks, levels, axis=1, method="inverted_cdf").T
+    return pd.DataFrame({"probability": levels, **numbered("peak", quantiles)})
+
+
+def motion_table(time: Array, ground: Array, responses: Array) -> pd.DataFrame:
+    """A table of histories: ``ground[inputs, time]`` in m/s² and ``responses[responses, time]``."""
+    return pd.DataFrame(
+        {"time": time, **numbered("ground", ground), **numbered("response", responses)}
+    )
+
+
+def numbered(stem: str, rows: Array) -> dict[str, Array]:
+    """Columns ``stem_1``, ``stem_2``, ...: numbers, since a user's name may be any text."""
+    return {f"{stem}_{number}": row for number, row in enumerate(rows, 1)}
+
+
+def verdict(simulated: Simulated, duration: float, under: str = "the critical spectrum") -> str:
+    """The headline number and its uncertainty."""
+    opening = f"The probability of failure in {duration:g} s under {under} is"
+    probability, samples = simulated.failure_probability, simulated.samples
+    # The exact binomial limit, for a count at either extreme.
+    unseen = 1 - 0.05 ** (1 / samples)
+    if simulated.cov is None:
+        return (
+            f"{opening} below {unseen:.2g} with 95% confidence: none of {samples:,} motions failed."
+        )
+    if probability < NEGLIGIBLE:
+        return f"{opening} below {NEGLIGIBLE:g}, by {simulated.method}."
+    if probability == 1:
+        return (
+            f"{opening} above {1 - unseen:.4f} with 95% confidence: all {samples:,} motions failed."
+        )
+    error = simulated.standard_error
+    digits = min(max(2, 2 + math.floor(math.log10(probability / max(error, 1e-300)))), 4)
+    return (
+        f"{opening} {probability:#.{digits}g} ± {error:.2g} (one standard error; "
+        f"{samples:,} motions, {simulated.method})."
+    )
