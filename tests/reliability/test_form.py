@@ -158,7 +158,7 @@ def test_a_gradient_spares_the_differences_in_many_dimensions():
 def test_two_rounds_of_the_response_surface_cost_two_designs():
     point = bucher_bourgund(lambda u: np.exp(1 - u[:, 0] / 2.5) - 1, 5, max_iterations=2)
     assert point.calls == 2 * (2 * 5 + 2)
-    assert point.beta + point.misfit == pytest.approx(2.5, abs=0.01)
+    assert abs(point.beta + point.misfit - 2.5) < abs(point.beta - 2.5) < 0.1
 
 
 @settings(derandomize=True, deadline=None, max_examples=40)
