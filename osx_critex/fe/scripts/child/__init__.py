@@ -1,0 +1,1 @@
+"""What runs in the child process, beside the user's script. It starts often: import little."""

@@ -1,0 +1,52 @@
+"""What each OpenSees command does to a model. A command not listed here builds the model."""
+
+ANALYSIS_SETUP = frozenset(
+    "algorithm analysis constraints integrator numberer system test wipeAnalysis initialize "
+    "loadConst setTime".split()
+)
+"""Kept only where they serve an analysis that is kept."""
+
+LOADS = frozenset({"load", "eleLoad", "sp"})
+SUPPORT_MOTIONS = frozenset({"groundMotion", "imposedMotion", "imposedSupportMotion"})
+EARTHQUAKES = frozenset(
+    "UniformExcitation MultipleSupport MultiSupport DRMLoadPattern H5DRM".split()
+)
+INITIAL_CONDITIONS = frozenset({"setNodeDisp", "setNodeVel", "setNodeAccel"})
+RESETS = frozenset({"reset", "restore"})
+ELEMENTS = frozenset({"element", "mesh", "block2D", "block3D", "IGA"})
+MODAL_DAMPING = frozenset({"modalDamping", "modalDampingQ"})
+STAGING = frozenset({"updateMaterialStage", "InitialStateAnalysis"})
+"""These show that a transient analysis before them prepared the state of a soil model."""
+
+WRITERS = frozenset(
+    "recorder database printModel printA printB printX printGID modalProperties stripXML "
+    "convertBinaryToText convertTextToBinary sdfResponse runFORMAnalysis runFOSMAnalysis "
+    "runSORMAnalysis runImportanceSamplingAnalysis".split()
+)
+"""They may write a file."""
+
+IGNORED = frozenset({"logFile", "searchPeerNGA"})
+"""Never run: a log file would take OpenSees' messages, and a search would use the network."""
+
+_QUERIES = frozenset(
+    """
+    Bcast NDTest accelCPU barrier basicDeformation basicForce basicStiffness build
+    cbdiDisplacement classType computeGradients correlate defaultUnits domainChange
+    domainCommitTag eigen eleDynamicalForce eleForce eleNodes eleResponse eleType filter
+    findCurvatures findDesignPoint functionEvaluator gradPerformanceFunction gradientEvaluator
+    meritFunctionCheck metaData modulatingFunction nodeAccel nodeBounds nodeCoord nodeDOFs
+    nodeDisp nodeEigenvector nodeMass nodePressure nodeReaction nodeResponse nodeUnbalance nodeVel
+    numFact numIter performanceFunction probabilityTransformation pyversion randomNumberGenerator
+    randomVariable reactions record recv reliabilityConvergenceCheck responseSpectrumAnalysis
+    rootFinding save searchDirection sectionDeformation sectionDisplacement sectionFlexibility
+    sectionForce sectionLocation sectionResponseType sectionStiffness sectionTag sectionWeight send
+    setMaxOpenFiles setNumThreads setPrecision setStrain solveCPU spectrum start startPoint
+    stepSizeRule stop systemSize testIter testNorm testNorms testUniaxialMaterial totalCPU
+    transformUtoX version wipeReliability
+    """.split()
+)
+
+
+def is_query(name: str) -> bool:
+    """Whether the command leaves the model as it is."""
+    return name in _QUERIES or name.startswith(("get", "sens"))

@@ -1,0 +1,119 @@
+"""The ``[model]`` table."""
+
+import os
+from collections.abc import Callable
+from pathlib import Path
+from typing import TYPE_CHECKING, Any, Self
+
+from pydantic import (
+    Field,
+    StrictBool,
+    StrictFloat,
+    StrictInt,
+    StrictStr,
+    field_serializer,
+    field_validator,
+    model_validator,
+)
+
+from osx_critex.fe.scripts.source import TIMEOUT, ModelSource
+from osx_critex.study.schema.base import RandomTable, Table, nearest
+from osx_critex.units import Units
+
+if TYPE_CHECKING:
+    from osx_critex.reliability.variables import Variable
+
+
+class ModelTable(Table):
+    """The OpenSees model: a script, which is code and runs with your rights."""
+
+    script: str | Callable[..., object] = Field(
+        description="A `.py`, `.ipynb` or `.tcl` file, relative to the study file. From Python, "
+        "also a function."
+    )
+    units: str = Field(description="Force-length, such as `kN-m` or `kip-in`; time is seconds.")
+    damping: float | None = Field(
+        None, gt=0, lt=1, description="This ratio in every mode, in place of the script's damping."
+    )
+    parameters: dict[str, StrictBool | StrictInt | StrictFloat | StrictStr | RandomTable] = Field(
+        default_factory=dict,
+        description="New values, or random variables, for the script's top-level variables or the "
+        "function's arguments.",
+    )
+    correlation: tuple[tuple[str, str, float], ...] = Field(
+        (), description='Correlations of random parameters, as in `[["E", "fy", 0.3]]`.'
+    )
+    function: str | None = Field(
+        None,
+        description="The function or Tcl procedure that builds the model, if one must be called.",
+    )
+    arguments: dict[str, Any] = Field(
+        default_factory=dict, description="That function's arguments, by name."
+    )
+    which: int | None = Field(
+        None,
+        ge=1,
+        description="Which of the script's models, from 1; the first with mass if absent.",
+    )
+    patterns: tuple[int, ...] | None = Field(
+        None,
+        description="The tags of the load patterns that make up the starting state; gravity, and "
+        "what the script holds with `loadConst`, if absent.",
+    )
+    timeout: float = Field(TIMEOUT, gt=0, le=1e6, description="How long the script may run, s.")
+
+    @field_validator("script", mode="before")
+    @classmethod
+    def _path_as_text(cls, given: Any) -> Any:
+        return os.fspath(given) if isinstance(given, os.PathLike) else given
+
+    @field_serializer("script")
+    def _name_of_function(self, script: str | Callable[..., object]) -> str:
+        return ModelSource(script).name if callable(script) else script
+
+    @field_validator("units")
+    @classmethod
+    def _known_units(cls, given: str) -> str:
+        Units.parse(given)
+        return given
+
+    @model_validator(mode="after")
+    def _correlates_random_parameters(self) -> Self:
+        random = [name for name, v in self.parameters.items() if isinstance(v, RandomTable)]
+        for first, second, coefficient in self.correlation:
+            for name in (first, second):
+                if name not in random:
+                    advice = nearest(name, random) if random else "Give it a distribution."
+                    raise ValueError(f"correlation names {name!r}, which is not random. {advice}")
+            if first == second or not -1 < coefficient < 1:
+                raise ValueError("a correlation joins two parameters, and lies between -1 and 1")
+        if len({frozenset(row[:2]) for row in self.correlation}) < len(self.correlation):
+            raise ValueError("correlation lists a pair twice; give each once")
+        return self
+
+    def source(self, folder: Path) -> ModelSource:
+        """The model, with each random parameter at its mean. ``folder`` is the study file's."""
+        means = {
+            name: value.mean if isinstance(value, RandomTable) else value
+            for name, value in self.parameters.items()
+        }
+        return ModelSource(
+            script=self.script
+            if callable(self.script)
+            else folder / Path(self.script).expanduser(),
+            function=self.function,
+            arguments=self.arguments,
+            parameters=means,
+            which=self.which,
+            patterns=self.patterns,
+            timeout=self.timeout,
+        )
+
+    def variables(self) -> dict[str, "Variable"]:
+        """The random parameters."""
+        tables = self.parameters.items()
+        return {name: table.variable() for name, table in tables if isinstance(table, RandomTable)}
+
+    def correlations(self) -> dict[tuple[str, str], float]:
+        """The correlations by pair, as ``reliability.Joint`` takes them."""
+        return {(first, second): coefficient for first, second, coefficient in self.correlation}
