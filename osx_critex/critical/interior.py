@@ -38,8 +38,10 @@ def worst_autos(
         if problem.gap(point) < enough and problem.is_centred(point):
             break
         try:
-            point = problem.step(point, least_gap=enough / 2)
-        except np.linalg.LinAlgError:
+            with np.errstate(over="raise", divide="raise", invalid="raise"):
+                point = problem.step(point, least_gap=enough / 2)
+        except (np.linalg.LinAlgError, FloatingPointError):
+            # Constraints that admit a single spectrum have no interior, and no finite prices.
             break
     densities = (point.density * problem.mean_psd).T
     return Interior([Spectrum(grid, psd) for psd in densities], problem.elasticities(point))

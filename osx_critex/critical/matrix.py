@@ -149,10 +149,9 @@ def _with_own_spectra(
         SpectralMatrix.from_coherency(autos, coherency)
         for autos in ([worst.spectrum for worst in split], inner)
     )
-    loss = (1 - _CLEAN_LOSS) * smooth.response(sensitivity).energy - clean.response(
-        sensitivity
-    ).energy
-    matrix = smooth if loss > 0 else clean
+    bound = sum(worst.bound for worst in split)
+    to_beat = (1 - _CLEAN_LOSS) * min(smooth.response(sensitivity).energy, bound)
+    matrix = clean if clean.response(sensitivity).energy >= to_beat else smooth
     value = matrix.response(sensitivity).energy
     slopes = [
         value * elasticities[name] / given if given else 0.0
@@ -160,4 +159,4 @@ def _with_own_spectra(
         for name, given in own.given.items()
     ]
     sensitivities = dict(zip(named_constraints(constraints), slopes, strict=True))
-    return WorstMatrix(matrix, value, sum(worst.bound for worst in split), sensitivities)
+    return WorstMatrix(matrix, value, bound, sensitivities)

@@ -19,7 +19,7 @@ from osx_critex.errors import InputError
 from osx_critex.fe.execution import BudgetExceeded
 from osx_critex.motion.spectral_matrix import SpectralMatrix
 from osx_critex.motion.spectrum import Grid
-from osx_critex.reliability.standard import CONVERGED, Batch
+from osx_critex.reliability.standard import CONVERGED, UNDEFINED, Batch
 from osx_critex.reliability.surface import SurfacePoint, bucher_bourgund
 
 logger = logging.getLogger(__name__)
@@ -196,5 +196,5 @@ class _Search:
 def _index(point: SurfacePoint) -> float:
     """The surface's index, moved on to where the true limit state is zero."""
     if not np.isfinite(point.misfit):
-        raise _NoIndex(point.status)
+        raise _NoIndex(UNDEFINED if np.isfinite(point.beta) else point.status)
     return point.beta + point.misfit
