@@ -1,0 +1,52 @@
+"""``osx-critex check``."""
+
+import json
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+
+def check(
+    model: Annotated[Path, typer.Argument(help="A .py, .ipynb or .tcl model, or a study file.")],
+    units: Annotated[
+        str | None, typer.Option(help="The script's force-length, such as kN-m or kip-in.")
+    ] = None,
+    function: Annotated[
+        str | None, typer.Option(help="The function or procedure that builds the model.")
+    ] = None,
+    which: Annotated[
+        int | None, typer.Option(min=1, help="Which of the script's models, from 1.")
+    ] = None,
+    timeout: Annotated[
+        float | None, typer.Option(help="How long the script may run, s; 60 if absent.")
+    ] = None,
+    draw: Annotated[
+        Path | None,
+        typer.Option(help="Draw the model and its mode shapes in this .png, .pdf or .svg file."),
+    ] = None,
+    starter: Annotated[
+        Path | None, typer.Option(help="Write a first study of the model to this new .toml file.")
+    ] = None,
+    as_json: Annotated[bool, typer.Option("--json", help="Print JSON, and no more.")] = False,
+) -> None:
+    """Load a model, and say what it is: size, mass, periods, damping, likely mistakes."""
+    from osx_critex.report.model_text import model_text
+    from osx_critex.study.check import examine
+
+    examined = examine(model, units=units, function=function, which=which, timeout=timeout)
+    written = []
+    if starter is not None:
+        from osx_critex.study.starter import write_starter
+
+        write_starter(examined, starter)
+        written.append(f"Starter study: {starter}")
+    if draw is not None:
+        from osx_critex.report.model_drawing import save_drawing
+
+        save_drawing(examined.description, examined.vertical, draw)
+        written.append(f"Drawing: {draw}")
+    if as_json:
+        typer.echo(json.dumps(examined.data, indent=2))
+    else:
+        typer.echo("\n\n".join([model_text(examined.data), *written]))
