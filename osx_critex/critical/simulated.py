@@ -12,7 +12,7 @@ class Simulated:
     Attributes:
         cov: the estimate's coefficient of variation; ``None`` if no sample failed.
         samples: the motions that the estimate rests on.
-        peaks: [responses, motions] of motions drawn plainly from the spectrum, static part included.
+        peaks: [responses, motions] of motions drawn plainly, static part included.
     """
 
     failure_probability: float
