@@ -11,6 +11,7 @@ from scipy.special import log_ndtr
 from osx_critex.arrays import Array
 from osx_critex.critical.constraints import Constraints
 from osx_critex.critical.grids import line_grid, resonance_grid
+from osx_critex.critical.mixed import mixed_spectrum
 from osx_critex.critical.peak_index import PeakLimit
 from osx_critex.critical.stationary import (
     Aim,
@@ -25,6 +26,7 @@ from osx_critex.fe.transfer import Transfer
 from osx_critex.motion.spectrum import Grid, Spectrum
 from osx_critex.study.result import CONVERGED
 from osx_critex.study.schema.analysis import CriticalAnalysisTable
+from osx_critex.study.schema.mixed import MixedTable
 from osx_critex.study.setup import Setup
 
 PAPER_LINES = 41
@@ -56,16 +58,50 @@ class Chosen:
 def choose_spectrum(
     transfer: Transfer, limits: Sequence[PeakLimit], setup: Setup, analysis: CriticalAnalysisTable
 ) -> Chosen:
-    """The given spectrum, or the critical one."""
+    """The given spectrum, or the critical one of the study's family."""
     grid = asked_grid(setup.band, analysis)
-    if (site := setup.given_spectrum) is not None:
-        poles = np.concatenate([transfer.poles, site.poles])
-        fine = SteadyState(transfer, limits, resonance_grid(setup.band, poles, 1, setup.duration))
-        steady = fine if grid is None else replace(fine, grid=grid)
-        spectrum = site.on(steady.grid)
-        coarse = _coarse_grid_warning(steady.stds(spectrum), fine.stds(site.on(fine.grid)), steady)
-        return Chosen(steady, spectrum, warnings=coarse)
+    if setup.given_spectrum is None and analysis.family == "optimal":
+        return _optimal(transfer, limits, setup, analysis, grid)
+    site = setup.given_spectrum or analysis.mixed.build()
 
+    def on(bins: Grid) -> Chosen:
+        steady = SteadyState(transfer, limits, bins)
+        if setup.given_spectrum is None:
+            return _mixed(steady, setup.constraints, analysis.mixed)
+        return Chosen(steady, site.on(bins))
+
+    poles = np.concatenate([transfer.poles, site.poles])
+    fine = on(resonance_grid(setup.band, poles, 1, setup.duration))
+    if grid is None:
+        return fine
+    asked = on(grid)
+    stds, refined = (chosen.steady.stds(chosen.spectrum) for chosen in (asked, fine))
+    return replace(asked, warnings=[*asked.warnings, *_coarse_grid_warning(stds, refined, grid)])
+
+
+def _mixed(steady: SteadyState, constraints: Constraints, table: MixedTable) -> Chosen:
+    """Of each response's own mix, the one likeliest to cause failure."""
+    mixes = [mixed_spectrum(gain, steady.grid, constraints, table.build()) for gain in steady.gains]
+    mix = min(mixes, key=lambda mix: steady.assess(mix.spectrum).beta)
+    optimal = critical_on_grid(steady, constraints)
+    return Chosen(
+        steady,
+        mix.spectrum,
+        search={"family": "mixed", "case": mix.case, "share": mix.share},
+        largest_stds=optimal.largest_stds,
+        rivals={_WORST_IN["variance"]: optimal.spectrum},
+        assumptions=[table.assumption, mix.note],
+        warnings=[mix.note] if mix.case == "scaled down" else [],
+    )
+
+
+def _optimal(
+    transfer: Transfer,
+    limits: Sequence[PeakLimit],
+    setup: Setup,
+    analysis: CriticalAnalysisTable,
+    grid: Grid | None,
+) -> Chosen:
     constraints, aim = setup.constraints, analysis.objective
     found = refined = critical_spectrum(transfer, limits, constraints, aim)
     if grid is not None:
@@ -87,7 +123,7 @@ def choose_spectrum(
         tables={"sensitivity": _sensitivities(found, constraints)},
         assumptions=[_how_found(found, setup)],
         warnings=[
-            *_coarse_grid_warning(found.largest_stds, refined.largest_stds, found.steady),
+            *_coarse_grid_warning(found.largest_stds, refined.largest_stds, found.steady.grid),
             *_realism_warnings(setup),
         ],
     )
@@ -165,12 +201,12 @@ def _index_change(found: Critical, constraints: Constraints, name: str, beta: fl
     return float("nan")
 
 
-def _coarse_grid_warning(stds: Array, refined: Array, steady: SteadyState) -> list[str]:
+def _coarse_grid_warning(stds: Array, refined: Array, grid: Grid) -> list[str]:
     ratio = max(stds / refined, key=lambda ratio: abs(ratio - 1))
     if abs(ratio - 1) < 0.01:
         return []
     return [
-        f"These {len(steady.grid)} frequencies give {ratio:.0%} of the standard deviation that a "
+        f"These {len(grid)} frequencies give {ratio:.0%} of the standard deviation that a "
         "converged grid gives. Leave out bins, lines and solver for a result to rely on."
     ]
 

@@ -35,7 +35,7 @@ def rows(full: bool) -> Iterator[Row]:
 def _against_transients(structure: Structure, executor: Executor) -> Iterator[Row]:
     """The same normals, summed here as a plain harmonic series and run through OpenSees."""
     setup, duration, dt = structure.setup, 8.0, 0.002
-    spectrum = KanaiTajimi(0.02).on(Grid.uniform((0.0, 60.0), 100))
+    spectrum = KanaiTajimi(0.02).on(Grid.uniform((0.0, 24.0), 100))
     normals = np.random.default_rng(3).standard_normal((100, 2)).astype(np.float32)
     cosines, sines = (np.sqrt(spectrum.variances)[:, None] * normals).T
     for name, envelope, lead in (

@@ -1,11 +1,12 @@
 """The ``[analysis]`` table."""
 
-import math
 from typing import Annotated, Literal, Self
 
 from pydantic import Field, PositiveFloat, model_validator
 
+from osx_critex.motion.site_spectra import FIRM_GROUND_OMEGA, FIRM_GROUND_ZETA
 from osx_critex.study.schema.base import Table
+from osx_critex.study.schema.mixed import MixedTable
 
 
 class AnalysisTable(Table):
@@ -18,8 +19,8 @@ class AnalysisTable(Table):
 class ComparisonTable(Table):
     """The Kanai-Tajimi spectrum of equal energy that the result is compared with."""
 
-    omega_g: float = Field(5 * math.pi, gt=0, description="The ground's frequency, rad/s.")
-    zeta_g: float = Field(0.6, gt=0, description="The ground's damping ratio.")
+    omega_g: float = Field(FIRM_GROUND_OMEGA, gt=0, description="The ground's frequency, rad/s.")
+    zeta_g: float = Field(FIRM_GROUND_ZETA, gt=0, description="The ground's damping ratio.")
 
 
 class CriticalAnalysisTable(AnalysisTable):
@@ -35,6 +36,12 @@ class CriticalAnalysisTable(AnalysisTable):
         description="The analytical distribution of a stationary response's peak. The last is "
         "the paper's eq. 5, which counts one barrier of two.",
     )
+    family: Literal["optimal", "mixed"] = Field(
+        "optimal",
+        description="`mixed` is Ghasemi and Ashtari's smooth spectrum, set by `energy` and "
+        "`peak_psd`; it is milder than the optimal one.",
+    )
+    mixed: MixedTable = Field(MixedTable(), description="The site's part of the mixed spectrum.")
     solver: Literal["convex", "slsqp"] = Field(
         "convex", description="`slsqp` is the paper's search over each line's variance."
     )
@@ -64,7 +71,11 @@ class CriticalAnalysisTable(AnalysisTable):
     )
 
     @model_validator(mode="after")
-    def _one_grid(self) -> Self:
+    def _consistent(self) -> Self:
         if self.bins is not None and self.lines is not None:
             raise ValueError("give either bins or lines")
+        if self.family == "mixed" and (self.objective, self.solver) != ("variance", "convex"):
+            raise ValueError("the mixed family has no other objective or solver; leave them out")
+        if self.family != "mixed" and "mixed" in self.model_fields_set:
+            raise ValueError('mixed has no effect without family = "mixed"')
         return self
