@@ -1,0 +1,70 @@
+"""The script's damping, taken out of its journal in whole or in part."""
+
+from dataclasses import replace
+
+from osx_critex.fe.journal import Argument, Command, Journal
+from osx_critex.fe.model import Model
+
+DASHPOTS = frozenset({"Viscous", "ViscousDamper", "BilinearOilDamper", "Maxwell"})
+"""Uniaxial materials that carry force only while they move."""
+
+
+def damped_as_asked(model: Model) -> Journal:
+    """The script's journal, without any damping of its own if the study gives a ratio."""
+    if model.damping is None:
+        return model.journal
+    commands = (
+        _undamped(_with_rayleigh(command, mass=False, stiffness=False))
+        for command in model.journal.commands
+        if command.name not in ("modalDamping", "damping")
+    )
+    return replace(model.journal, commands=tuple(commands))
+
+
+def without_mass_damping(journal: Journal) -> Journal:
+    """The journal with every mass-proportional Rayleigh factor at zero."""
+    commands = (_with_rayleigh(c, mass=False, stiffness=True) for c in journal.commands)
+    return replace(journal, commands=tuple(commands))
+
+
+def has_dashpots(journal: Journal) -> bool:
+    """Whether the script defines a material that is nothing but a damper."""
+    return any(command.args[0] in DASHPOTS for command in journal.named("uniaxialMaterial"))
+
+
+def _with_rayleigh(command: Command, *, mass: bool, stiffness: bool) -> Command:
+    if command.name == "rayleigh":
+        first = 0
+    elif command.name.startswith("setElementRayleigh"):
+        first = 1
+    elif command.name == "region" and "-rayleigh" in command.args:
+        first = command.args.index("-rayleigh") + 1
+    else:
+        return command
+    args = list(command.args)
+    for i in range(first, min(first + 4, len(args))):
+        if not (mass if i == first else stiffness):
+            args[i] = 0.0
+    return command._replace(args=tuple(args))
+
+
+def _undamped(command: Command) -> Command:
+    args = command.args
+    if command.name == "uniaxialMaterial":
+        return command._replace(args=_undamped_material(args))
+    if command.name in ("element", "region") and "-damp" in args:
+        start = end = args.index("-damp")
+        while end + 1 < len(args) and not isinstance(args[end + 1], str):
+            end += 1
+        return command._replace(args=args[:start] + args[end + 1 :])
+    return command
+
+
+def _undamped_material(args: tuple[Argument, ...]) -> tuple[Argument, ...]:
+    if args[0] in DASHPOTS:
+        return ("Elastic", args[1], 0.0)
+    if args[0] == "Elastic" and len(args) > 3:
+        return (*args[:3], 0.0, *args[4:])
+    if args[0] in ("ElasticMultiLinear", "ElasticPowerFunc") and not isinstance(args[2], str):
+        return (*args[:2], 0.0, *args[3:])
+    return args

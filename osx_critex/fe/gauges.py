@@ -1,0 +1,192 @@
+"""How each response is read from OpenSees, and how it depends on the motion. Workers only."""
+
+from dataclasses import dataclass
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from osx_critex.arrays import Array
+from osx_critex.errors import InputError
+from osx_critex.fe.engine import explained, replay
+from osx_critex.fe.layout import as_list
+from osx_critex.fe.model import Input
+from osx_critex.fe.probing import shifter
+from osx_critex.fe.responses import Response
+from osx_critex.fe.structure import PROBE_VELOCITY, Structure
+
+# Displacements (m) that measure an element's response: a large one drowns the static part's
+# rounding error, and a small one stays on a nonlinear element's tangent.
+_LINEAR_STEP = 1e-3
+_TANGENT_STEP = 1e-8
+
+
+class Channel(NamedTuple):
+    """One number that OpenSees reports: a dof of a node, or a component of an element's query."""
+
+    source: str  # "disp", "accel" or "reaction" as recorders call them, or "element"
+    tag: int
+    index_from_1: int
+    query: tuple[str | int, ...] = ()
+
+    def read(self, ops: Any) -> float:
+        """The present value; a reaction needs ``ops.reactions()`` first."""
+        if self.source == "element":
+            return as_list(ops.eleResponse(self.tag, *self.query))[self.index_from_1 - 1]
+        return getattr(ops, f"node{self.source.title()}")(self.tag, self.index_from_1)
+
+
+@dataclass(frozen=True, eq=False)
+class Gauges:
+    """The responses are ``weights @ channels``, but for the frame's own acceleration.
+
+    About the starting state, where they are ``static``, they are also the sum of
+    ``by_displacement``, ``by_velocity`` and ``by_acceleration`` (each ``[responses, places]``)
+    times the nodal vector of that name.
+    """
+
+    channels: tuple[Channel, ...]
+    weights: Array
+    static: Array
+    by_displacement: Array
+    by_velocity: Array
+    by_acceleration: Array
+
+
+def gauges_of(structure: Structure, first: Input, responses: tuple[Response, ...]) -> Gauges:
+    """Refuses a response that names a node, dof, element or component that is not there."""
+    if not responses:
+        raise InputError("give at least one response.")
+    ops = replay(structure.journal)
+    with explained("reading the responses"):
+        sums = [_channels(ops, structure, first, response) for response in responses]
+        channels = tuple(dict.fromkeys(channel for terms in sums for channel in terms))
+        weights = np.array([[terms.get(channel, 0.0) for channel in channels] for terms in sums])
+        ops.reactions()
+        static = weights @ [channel.read(ops) for channel in channels]
+        rows = np.zeros((3, len(responses), structure.layout.size))
+        for channel, weight in zip(channels, weights.T, strict=True):
+            rows += weight[:, None] * _slopes(ops, structure, channel)[:, None, :]
+    for response, row in zip(responses, rows[2], strict=True):
+        if response.kind == "element" and row.any():
+            raise InputError(
+                f"response {response.name!r}: query {list(response.query)} includes the element's "
+                'own inertia, which is not supported. Ask for "force" or "localForce".'
+            )
+    return Gauges(channels, weights, static, *rows)
+
+
+def _channels(
+    ops: Any, structure: Structure, first: Input, response: Response
+) -> dict[Channel, float]:
+    if response.kind == "base-shear":
+        return _base_shear(structure, first, response)
+    if response.kind == "element":
+        return {_element_channel(ops, structure, response): 1.0}
+    source = "accel" if response.kind == "acceleration" else "disp"
+    nodes = response.nodes if response.kind == "drift" else (response.node,)
+    terms: dict[Channel, float] = {}
+    for node, sign in zip(reversed(nodes or ()), (1.0, -1.0), strict=False):
+        channel = _node_channel(structure, response, source, node)
+        terms[channel] = terms.get(channel, 0.0) + sign
+    return terms
+
+
+def _node_channel(
+    structure: Structure, response: Response, source: str, node: int | None
+) -> Channel:
+    places, name = structure.layout.places, structure.journal.name
+    if node is None or node not in places:
+        raise InputError(
+            f"response {response.name!r}: {name} has no node {node}. Its nodes run from "
+            f"{min(places)} to {max(places)}; `osx-critex check` can draw them."
+        )
+    if response.dof is None or not 1 <= response.dof <= len(places[node]):
+        raise InputError(
+            f"response {response.name!r}: node {node} of {name} has no dof {response.dof}. "
+            f"Choose one from 1 to {len(places[node])}."
+        )
+    return Channel(source, node, response.dof)
+
+
+def _element_channel(ops: Any, structure: Structure, response: Response) -> Channel:
+    elements, tag = structure.layout.elements, response.element
+    about = f"response {response.name!r}: "
+    if tag is None or tag not in elements:
+        raise InputError(
+            f"{about}{structure.journal.name} has no element {tag}. Its elements run from "
+            f"{min(elements)} to {max(elements)}."
+        )
+    size = len(as_list(ops.eleResponse(tag, *response.query)))
+    if not size:
+        raise InputError(
+            f"{about}element {tag} ({ops.eleType(tag)}) gives nothing for query "
+            f'{list(response.query)}. Try ["force"], or see the element\'s page in the OpenSees '
+            "manual."
+        )
+    if response.component is None or not 1 <= response.component <= size:
+        raise InputError(
+            f"{about}query {list(response.query)} of element {tag} has no component "
+            f"{response.component}. Choose one from 1 to {size}."
+        )
+    return Channel("element", tag, response.component, response.query)
+
+
+def _base_shear(structure: Structure, first: Input, response: Response) -> dict[Channel, float]:
+    """By virtual work, since OpenSees leaves the reaction on a node that is tied to a support."""
+    layout, restraints = structure.layout, structure.restraints
+    if response.dof is not None and not 1 <= response.dof <= layout.dimensions:
+        raise InputError(
+            f"response {response.name!r}: base shear has no dof {response.dof} in a "
+            f"{layout.dimensions}-D model. Choose one from 1 to {layout.dimensions}."
+        )
+    direction = first.direction if response.dof is None else Input.along(response.dof).direction
+    cosines = np.pad(direction, (0, 3 - len(direction)))[: layout.dimensions]
+    moved = restraints.from_ground @ (layout.translations @ cosines)[restraints.fixed]
+    moved[np.abs(moved) < 1e-12] = 0.0
+    # The reactions leave out the inertia of mass that bears on the supports directly.
+    weights = {"reaction": moved, "accel": structure.mass.T @ moved}
+    return {
+        Channel(source, *layout.owners[place]): -weight[place]
+        for source, weight in weights.items()
+        for place in np.flatnonzero(weight)
+    }
+
+
+def _slopes(ops: Any, structure: Structure, channel: Channel) -> Array:
+    """``[3, places]``: the channel's change with displacements, velocities and accelerations."""
+    slopes = np.zeros((3, structure.layout.size))
+    if channel.source == "element":
+        return _element_slopes(ops, structure, channel)
+    place = structure.layout.places[channel.tag][channel.index_from_1 - 1]
+    if channel.source == "reaction":
+        slopes[0] = structure.stiffness[[place]].toarray()
+        slopes[1] = structure.dashpots[[place]].toarray()
+    else:
+        slopes[0 if channel.source == "disp" else 2, place] = 1.0
+    return slopes
+
+
+def _element_slopes(ops: Any, structure: Structure, channel: Channel) -> Array:
+    layout = structure.layout
+
+    def measure() -> Array:
+        ops.updateElementDomain()
+        return np.array(channel.read(ops))
+
+    rest = np.zeros(layout.size)
+    probes = (
+        (ops.setNodeDisp, layout.gather(ops.nodeDisp)),
+        (ops.setNodeVel, rest),
+        (ops.setNodeAccel, rest),
+    )
+    steps = np.array([_LINEAR_STEP if structure.linear else _TANGENT_STEP, PROBE_VELOCITY, 1.0])
+    places = [place for node in layout.elements[channel.tag] for place in layout.places[node]]
+    slopes = np.zeros((3, layout.size))
+    for row, (put, start), step in zip(
+        slopes, probes, steps / structure.model.units.length, strict=True
+    ):
+        shift = shifter(layout, put, start, measure)
+        for place in places:
+            ahead, back = (shift(np.array([place]), np.array([s])) for s in (step, -step))
+            row[place] = (ahead - back) / (2 * step)
+    return slopes

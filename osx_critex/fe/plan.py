@@ -1,0 +1,100 @@
+"""All that a worker works out once for a model, its inputs and its responses. Workers only."""
+
+from dataclasses import dataclass
+from functools import cached_property, lru_cache
+
+import numpy as np
+
+from osx_critex.arrays import Array
+from osx_critex.fe.gauges import Gauges, gauges_of
+from osx_critex.fe.model import Input, Model
+from osx_critex.fe.responses import Response
+from osx_critex.fe.shaking import Shaking, shaking_of
+from osx_critex.fe.structure import Structure, structure_of
+
+
+@dataclass(frozen=True, eq=False)
+class Plan:
+    """A structure, how it is shaken and how it is read.
+
+    With u the nodal displacements in the moving frame and (d, v, a) the ground's motion, OpenSees
+    solves for the free dofs under the load ``by_acceleration @ a + by_velocity @ v``, with the
+    supports at ``shaking.strained @ d``. Without ``modal`` it leaves out modal damping.
+    """
+
+    structure: Structure
+    shaking: Shaking
+    gauges: Gauges
+    modal: bool = True
+
+    @cached_property
+    def modal_ratios(self) -> Array:
+        """One for each of ``structure.damped_modes``."""
+        count = len(self.structure.damped_modes.lag) if self.modal else 0
+        return self.structure.modal_ratios(count)
+
+    @cached_property
+    def handler(self) -> tuple[str, *tuple[float, ...]]:
+        """The arguments of ``constraints``: the cheapest handler that is right for this model."""
+        restraints = self.structure.restraints
+        still = self.shaking.uniform and not len(restraints.settled)
+        if still and restraints.only_equal_dofs and not restraints.chained:
+            return ("Plain",)
+        # Under Transformation, OpenSees' modal damping misplaces the mode shapes of tied nodes.
+        if restraints.chained or (len(restraints.tied) and len(self.modal_ratios)):
+            return ("Penalty", self._penalty, self._penalty)
+        return ("Transformation",)
+
+    @cached_property
+    def _penalty(self) -> float:
+        """A stiffness that balances the ties' give against rounding error."""
+        structure = self.structure
+        translations = structure.layout.translations
+        mass = np.einsum("pa,pa->a", translations, structure.mass @ translations).max()
+        softest = mass / structure.modes(1).lag[0] ** 2
+        stiffest = structure.stiffness.diagonal()[structure.restraints.tied].max(initial=softest)
+        return float(softest * min(1e8 * np.sqrt(stiffest / softest), 1e11))
+
+    @cached_property
+    def by_acceleration(self) -> Array:
+        """``[free dofs, inputs]``: the inertia load, from the mass matrix itself.
+
+        ``UniformExcitation`` is not used: it loads a 2-D elasticBeamColumn's mass twice.
+        """
+        structure = self.structure
+        return -(structure.restraints.from_free.T @ (structure.mass @ self.shaking.carried))
+
+    @cached_property
+    def by_velocity(self) -> Array:
+        """``[free dofs, inputs]``: the load that takes the supports' motion out of the damping.
+
+        Mass-proportional and modal damping then act on the vibration about the static shape.
+        """
+        structure, strained = self.structure, self.shaking.strained
+        if self.shaking.uniform:
+            return np.zeros_like(self.by_acceleration)
+        gather = structure.restraints.from_free.T
+        load = gather @ ((structure.damping - structure.internal_damping) @ strained)
+        if not len(self.modal_ratios):
+            return load
+        if self.handler[0] == "Penalty":  # the supports have equations, and join in
+            momentum = gather @ (structure.mass @ strained)
+        else:
+            momentum = structure.free_mass @ strained[structure.restraints.free]
+        modes = structure.damped_modes
+        strength = 2 * self.modal_ratios / modes.lag**3
+        modal = modes.shapes @ (strength[:, None] * (modes.shapes.T @ momentum))
+        return load + structure.free_mass @ modal
+
+    @cached_property
+    def feedthrough(self) -> Array:
+        """``[responses, inputs]``: the frame's own share of an absolute acceleration."""
+        return self.gauges.by_acceleration @ self.shaking.carried
+
+
+@lru_cache(maxsize=2)
+def plan_of(model: Model, inputs: tuple[Input, ...], responses: tuple[Response, ...]) -> Plan:
+    """Raises `InputError` for whatever makes the question unanswerable."""
+    structure = structure_of(model)
+    shaking = shaking_of(structure, inputs)
+    return Plan(structure, shaking, gauges_of(structure, inputs[0], responses))

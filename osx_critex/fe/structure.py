@@ -1,0 +1,201 @@
+"""A model's mass, damping and tangent stiffness in its starting state. Workers only."""
+
+from dataclasses import dataclass
+from functools import cached_property, lru_cache
+from typing import Any
+
+import numpy as np
+from scipy.sparse.linalg import SuperLU
+
+from osx_critex.arrays import Array
+from osx_critex.errors import InputError
+from osx_critex.fe.damping import damped_as_asked, without_mass_damping
+from osx_critex.fe.engine import explained, is_rayleigh, replay
+from osx_critex.fe.journal import Journal
+from osx_critex.fe.layout import Layout
+from osx_critex.fe.linearity import Linearity, linearity
+from osx_critex.fe.model import Model
+from osx_critex.fe.modes import DENSE_LIMIT, Modes, lanczos_modes, stable_factor
+from osx_critex.fe.probing import (
+    Sparse,
+    dynamic_forces,
+    neighbours,
+    probe,
+    shifter,
+    stiffness_and_mass,
+)
+from osx_critex.fe.restraints import Restraints, release
+
+MOST_DAMPED_MODES = 100
+"""A transient analysis gives the study's ratio to no more modes than this."""
+
+PROBE_VELOCITY = 0.1
+"""m/s. A nonlinear dashpot's linear stand-in is its secant at this velocity."""
+
+
+@dataclass(frozen=True, eq=False)
+class Structure:
+    """Matrices over nodal vectors, in the model's units; `reduced` puts one on the free dofs.
+
+    ``journal`` is the one to replay. ``damping`` is Rayleigh's and the ``dashpots`` together,
+    without the modal part, which `modal_ratios` describes.
+    """
+
+    model: Model
+    journal: Journal
+    linearity: Linearity
+    layout: Layout
+    restraints: Restraints
+    stiffness: Sparse
+    mass: Sparse
+    damping: Sparse
+    dashpots: Sparse
+
+    @property
+    def linear(self) -> bool:
+        return not self.linearity.because
+
+    @property
+    def dofs(self) -> int:
+        return len(self.restraints.free)
+
+    def reduced(self, matrix: Sparse) -> Sparse:
+        spread = self.restraints.from_free
+        return Sparse(spread.T @ matrix @ spread)
+
+    @cached_property
+    def free_stiffness(self) -> Sparse:
+        """The symmetric part: the rest is rounding error, or belongs to a nonlinear element."""
+        stiffness = self.reduced(self.stiffness)
+        return Sparse((stiffness + stiffness.T) / 2)
+
+    @cached_property
+    def free_mass(self) -> Sparse:
+        return self.reduced(self.mass)
+
+    @cached_property
+    def free_damping(self) -> Sparse:
+        return self.reduced(self.damping)
+
+    @cached_property
+    def factor(self) -> SuperLU:
+        """The factors of `free_stiffness`. A mechanism is refused here."""
+
+        def refusal(dof: int) -> InputError:
+            return InputError(
+                f"{self.journal.name}: the model is a mechanism, or buckles under its loads: "
+                f"nothing holds {self.layout.label(self.restraints.free[dof])}. Fix that dof or "
+                "connect it, and keep rigid members under about 1e10 times as stiff as the rest."
+            )
+
+        return stable_factor(self.free_stiffness, refusal)
+
+    @cached_property
+    def all_modes(self) -> Modes:
+        """For models up to `DENSE_LIMIT`."""
+        return Modes.within(self.free_stiffness, self.free_mass)
+
+    def modes(self, count: int) -> Modes:
+        """The slowest ``count`` modes, or as many as there are."""
+        if self.dofs <= DENSE_LIMIT:
+            return self.all_modes.slowest(count)
+        return lanczos_modes(self.free_stiffness, self.free_mass, self.factor, count)
+
+    def modal_ratios(self, count: int) -> Array:
+        """The modal damping ratio of the first ``count`` modes, on top of ``damping``."""
+        if self.model.damping is not None:
+            return np.full(count, self.model.damping)
+        given = self.journal.modal_damping[:count]
+        return np.pad(np.array(given, dtype=float), (0, count - len(given)))
+
+    @cached_property
+    def damped_modes(self) -> Modes:
+        """The modes to which a transient analysis gives modal damping."""
+        count = MOST_DAMPED_MODES if self.model.damping else len(self.journal.modal_damping)
+        return self.modes(count) if count else Modes(np.zeros(0), np.zeros((self.dofs, 0)))
+
+    @cached_property
+    def internal_damping(self) -> Sparse:
+        """``damping`` without its mass-proportional part."""
+        journal = without_mass_damping(self.journal)
+        if journal == self.journal:
+            return self.damping
+        with explained("measuring the model's damping"):
+            return _measure_damping(replay(journal), self.layout, self.model)
+
+
+@lru_cache(maxsize=2)
+def structure_of(model: Model) -> Structure:
+    """Measure the model in OpenSees, and refuse one that cannot vibrate."""
+    journal = damped_as_asked(model)
+    ops = replay(journal)
+    with explained("measuring the model's matrices"):
+        layout = Layout.read(ops)
+        if not layout.elements:
+            raise InputError(f"{journal.name} builds no elements. Is this the right script?")
+        restraints = release(ops, layout, journal.name)
+        stiffness, mass = stiffness_and_mass(ops, layout)
+        _check_inertia(ops, layout, mass, model)
+        damping = dashpots = _measure_damping(ops, layout, model)
+        if damping.nnz and any(map(is_rayleigh, journal.commands)):
+            ops.rayleigh(0.0, 0.0, 0.0, 0.0)
+            dashpots = _measure_damping(ops, layout, model)
+    structure = Structure(
+        model, journal, linearity(journal), layout, restraints, stiffness, mass, damping, dashpots
+    )
+    _check(structure)
+    return structure
+
+
+def _measure_damping(ops: Any, layout: Layout, model: Model) -> Sparse:
+    """From forces: the matrix that OpenSees assembles omits a dashpot that has -doRayleigh."""
+    rest = np.zeros(layout.size)
+    shift = shifter(layout, ops.setNodeVel, rest, lambda: dynamic_forces(ops, layout))
+    reach = neighbours([*layout.elements.values(), *((node,) for node in layout.places)])
+    return probe(layout, reach, shift, PROBE_VELOCITY / model.units.length)
+
+
+def _check_inertia(ops: Any, layout: Layout, mass: Sparse, model: Model) -> None:
+    """The earthquake load comes from the mass matrix, so the elements must agree with it."""
+    rest = np.zeros(layout.size)
+    shift = shifter(layout, ops.setNodeAccel, rest, lambda: dynamic_forces(ops, layout))
+    acceleration = 1e3 / model.units.length
+    expected = mass @ layout.translations
+    for axis, translation in enumerate(layout.translations.T):
+        (places,) = np.nonzero(translation)
+        forces = shift(places, np.full(len(places), acceleration)) / acceleration
+        error = np.abs(forces - expected[:, axis])
+        if error.max() > 1e-6 * np.abs(expected).max():
+            raise InputError(
+                f"{model.journal.name}: the inertia force that OpenSees computes at "
+                f"{layout.label(int(np.argmax(error)))} disagrees with its own mass matrix. Give "
+                "the elements there no mass, and put it on their nodes."
+            )
+
+
+def _check(structure: Structure) -> None:
+    name = structure.journal.name
+    if not structure.dofs:
+        raise InputError(f"{name}: every degree of freedom is fixed, so nothing can vibrate.")
+    for matrix in (structure.stiffness, structure.mass, structure.damping):
+        if not np.isfinite(matrix.data).all():
+            raise InputError(
+                f"{name}: the model's stiffness, mass or damping is not finite. Look for an "
+                "element of no length, or a property of zero."
+            )
+    _ = structure.factor
+    masses = structure.free_mass.diagonal()
+    if (masses < 0).any():
+        where = structure.layout.label(structure.restraints.free[np.argmin(masses)])
+        raise InputError(f"{name}: the mass at {where} is negative. Check its sign.")
+    if not masses.any():
+        raise InputError(
+            f"{name}: the model has no mass on any dof that can move. Add it with `mass`, or with "
+            "the elements' -mass option."
+        )
+    if structure.model.damping is not None and structure.damping.nnz:
+        where = structure.layout.label(int(structure.damping.tocoo().row[0]))
+        raise InputError(
+            f"{name}: an element at {where} has damping that the study's ratio cannot replace. "
+            "Remove it from the script, or remove `damping` from [model]."
+        )
