@@ -40,6 +40,11 @@ class Envelope(ABC):
         time = (edges[:-1] + halves)[:, None] + halves[:, None] * _NODES
         return float(halves @ self(time) ** 2 @ _WEIGHTS)
 
+    def strong_duration(self, duration: float) -> float:
+        """How long shaking at the envelope's peak would take to give the same energy, s."""
+        peak = self(duration * np.linspace(0.0, 1.0, 20 * _PANELS) ** 2).max()
+        return self.energy(duration) / float(peak) ** 2
+
 
 def _require(holds: bool, what: str) -> None:
     if not holds:
