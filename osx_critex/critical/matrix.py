@@ -12,7 +12,7 @@ from osx_critex.critical.interior import worst_autos
 from osx_critex.critical.worst import flattest_spectrum, worst_spectrum
 from osx_critex.errors import InputError
 from osx_critex.motion.spectral_matrix import SpectralMatrix
-from osx_critex.motion.spectrum import Grid
+from osx_critex.motion.spectrum import Grid, Spectrum
 
 _TINY = np.finfo(float).tiny
 _CLEAN_LOSS = 1e-7
@@ -101,6 +101,17 @@ def worst_matrix(
     if len(distinct_constraints(constraints, bounds)) == 1:
         return _with_one_spectrum(sensitivity, grid, constraints, bounds)
     return _with_own_spectra(sensitivity, grid, constraints, bounds)
+
+
+def worst_joining(
+    sensitivity: ComplexArray, autos: Sequence[Spectrum], bounds: CoherenceBounds | None = None
+) -> WorstMatrix:
+    """The same where the auto-spectra are given, and only coherence and phase are sought."""
+    grid = autos[0].grid
+    scaled = sensitivity * np.sqrt([auto.variances for auto in autos])
+    worst = worst_coherency(scaled, grid.omega, bounds or CoherenceBounds())
+    matrix = SpectralMatrix.from_coherency(autos, worst.coherency)
+    return WorstMatrix(matrix, float(worst.gain.sum()), float(worst.bound.sum()), {})
 
 
 def _with_one_spectrum(
