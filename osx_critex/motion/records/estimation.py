@@ -93,11 +93,6 @@ def estimate_constraints(
 def _doubts(record: Record, spectrum: Spectrum, band: tuple[float, float]) -> list[str]:
     low, high = (edge / (2 * math.pi) for edge in band)
     share = spectrum.energy / strong_part(record).var()
-    if share < 1e-3:
-        raise InputError(
-            f"{record.label} has almost no energy between {low:g} and {high:g} Hz. "
-            "Check its time step, or widen the band."
-        )
     doubts = []
     if share < _MOSTLY:
         doubts.append(

@@ -120,7 +120,20 @@ def read_counted(span: Span, count: int) -> Array:
     tail = span.after(max(span.start, last.start - 2000)).before(last.end)
     words = [word for line in tail.lines() for word in _words(line)]
     refuse_cut_number(last, words[1:], values)
+    _refuse_narrow_field(list(tail.lines())[-3:])
     return values[:count]
+
+
+def _refuse_narrow_field(lines: list[Span]) -> None:
+    """A whole number that was cut shows only in ending short of the fields above it."""
+    if len(lines) < 3 or lines[-1].end < len(lines[-1].text) or lines[-1].text[-1].isspace():
+        return
+    first, second, last = ([w.end() for w in re.finditer(r"\S+", str(line))] for line in lines)
+    word = str(lines[-1]).split()[-1]
+    if word.lstrip("-").isdigit() and 1 < len(first) >= len(last) and first == second:
+        above = first[: len(last)]
+        if last[:-1] == above[:-1] and last[-1] < above[-1]:
+            raise _cut(lines[-1], word)
 
 
 def refuse_cut_number(line: Span, words: list[str], values: Array) -> None:

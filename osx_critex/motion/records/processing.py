@@ -72,8 +72,8 @@ def band_passed(record: Record, low_hz: float, high_hz: float) -> Record:
     nyquist, lowest = 0.5 / record.dt, 0.1 / record.duration
     if not (0 <= low_hz < high_hz < nyquist) or (low_hz or high_hz) < lowest:
         raise InputError(
-            f"{record.label}: the filter's corners {low_hz:g} and {high_hz:g} Hz must rise, and lie "
-            f"between {lowest:.2g} Hz (or be 0) and half its sampling rate, {nyquist:g} Hz."
+            f"{record.label}: the filter's corners {low_hz:g} and {high_hz:g} Hz must rise, and "
+            f"lie between {lowest:.2g} Hz (or be 0) and half its sampling rate, {nyquist:g} Hz."
         )
     corners, kind = ((low_hz, high_hz), "bandpass") if low_hz else (high_hz, "lowpass")
     sections = signal.butter(_FILTER_ORDER, corners, kind, output="sos", fs=1 / record.dt)

@@ -94,8 +94,8 @@ def _record(channel: Channel, format: str, unit: float | None, dt: float | None)
     pga = float(np.abs(acceleration).max())
     if not pga <= _IMPOSSIBLE_PEAK:
         raise where.error(
-            f"read in {unit_name(unit)}, the record peaks at {pga / GRAVITY:.3g} g, which no ground "
-            "motion reaches. Check the unit, and that the numbers are all accelerations."
+            f"read in {unit_name(unit)}, the record peaks at {pga / GRAVITY:.3g} g, which no "
+            "ground motion reaches. Check the unit, and that the numbers are all accelerations."
         )
     name = Path(where.path).name
     return Record(

@@ -63,4 +63,9 @@ def smoothed_spectrum(record: Record, band: tuple[float, float]) -> Spectrum:
     bins = min(max(math.ceil((band[1] - band[0]) / (2 * np.pi * _FINEST_HZ)), 200), 50_000)
     grid = Grid.uniform(band, bins)
     on_band = np.diff(np.interp(np.linspace(*band, bins + 1), edges, below))
+    if on_band.sum() < 1e-3 * part.var():
+        raise InputError(
+            f"{record.label} has almost no energy between {band[0] / (2 * np.pi):g} and "
+            f"{band[1] / (2 * np.pi):g} Hz. Check its time step, or widen the band."
+        )
     return Spectrum(grid, np.maximum(on_band, 0) / grid.d_omega)

@@ -86,6 +86,12 @@ def read_titles(lines: list[Span], *, headed: bool = False) -> Titles:
     )
 
 
+def states_a_number(line: Span) -> bool:
+    """Whether a line gives the time step or the count, as "dt,0.02" does."""
+    text = str(line)[:_LINE_CHARACTERS]
+    return any(pattern.search(text) for pattern in (_STEP, _RATE, _COUNT))
+
+
 def _phrases(rest: str) -> list[str]:
     """What may be the unit at the start of ``rest``, longest first."""
     words = re.split(r"\.\s|\s\(|\s{2}", rest)[0].split()

@@ -25,7 +25,7 @@ def _channel(section: Span) -> Channel:
     size = section.require(rf"POINTS *= *(\d{{1,12}}) +DURATION *= *({NUMBER})", "the length")
     units = section.require(r"UNITS ARE SECONDS AND +(\S+)", "the unit")
     units_line = section.after(units.start())
-    first_real = units_line.below().require(r"^ *-?\d?\.\d+E", "the sampling rate")
+    first_real = units_line.below().require(r"^ *-?\d?\.\d+[ED]", "the sampling rate")
     reals = section.after(first_real.start())
     count, duration = int(size[1]), number(section, size[2])
     values = read_counted(reals.below(_BLOCK_LINES).until("/&"), count)

@@ -33,7 +33,7 @@ def read(file: Span) -> list[Channel]:
 
 
 def _channel(section: Span, corrected: bool) -> Channel:
-    header = section.before(section.until("/&").end)
+    header = section.until("/&")
     label = header.require(r"^ *CHAN +(\d+): *(\S+(?: DEG)?)", "the channel")
     name = f"chan {label[1]}: {label[2]}"
     if found := header.find(_SPACED) or header.find(_SAMPLED):
@@ -49,6 +49,10 @@ def _channel(section: Span, corrected: bool) -> Channel:
         line = section.after(units.start())
         values, dt = read_pairs(header.below(_HEADER_LINES), int(count[1]))
         unit = stated_unit(line, units[1])
+    if header.end == section.end:
+        raise section.last_line().error(
+            f"the file is truncated: {name} lacks its closing line, /&. Get the whole file."
+        )
     stated = header.find(rf"(?:PEAK ACCELERATION|^UNITS OF UNCOR.*MAX) *= *({NUMBER}) +{_UNIT}")
     peak = number(header, stated[1]) * stated_unit(header, stated[2]) if stated else None
     return Channel(line, name, values, unit, dt, corrected, peak)

@@ -10,7 +10,13 @@ import numpy as np
 from osx_critex.arrays import Array
 from osx_critex.motion.records.numbers import refuse_cut_number
 from osx_critex.motion.records.plain.headings import Heading, read_headings
-from osx_critex.motion.records.plain.patterns import counts_up, integrates, reading_order, rises
+from osx_critex.motion.records.plain.patterns import (
+    counts_up,
+    integrates,
+    reading_order,
+    rises,
+    ticks,
+)
 from osx_critex.motion.records.plain.table import NumberTable, read_table
 from osx_critex.motion.records.quantities import unit_name
 from osx_critex.motion.records.source import Channel, Span, not_acceleration
@@ -54,26 +60,30 @@ def _refuse_bare_count(table: NumberTable) -> None:
     rows, columns = table.rows.shape
     first, size = table.rows[0].max(), table.rows.size + len(table.rest)
     counts = (rows - 1, size - columns, size - 2)
-    if rows > 4 and first in counts and (np.abs(table.rows[1:, -1]) != first).all():
-        if np.count_nonzero(table.rows != np.round(table.rows)) and not rises(table.rows[::-1, 0]):
-            raise table.body.error(
-                f"{first:g} looks like the count of the samples below, not a sample. "
-                f"Remove the line, or label it 'npts = {first:g}'."
-            )
+    if rows > 4 and first in counts and (table.rows[1:, -1] % 1).any():
+        raise table.body.error(
+            f"{first:g} looks like the count of the samples below, not a sample. "
+            f"Remove the line, or label it 'npts = {first:g}'."
+        )
 
 
 def _roles(table: NumberTable, headings: list[Heading]) -> list[str | None]:
+    """Each column's role, by its heading or else by its numbers; ``None`` is a series."""
     roles: list[str | None] = []
     for heading, column in zip(headings, table.rows.T, strict=True):
-        role = heading.role
-        if role in (None, "index", "time") and counts_up(column) and heading.unit is None:
-            role = "index"
-        elif role in (None, "index"):
-            role = "time" if rises(column) or rises(-column) else None
-        elif role == "time" and heading.name.upper() in ("T", "S") and heading.unit is None:
-            # T also names the transverse component.
-            role = "time" if rises(column) or not roles else None
-        roles.append(role)
+        leads, trails = not roles and len(headings) > 1, len(roles) == len(headings) - 1
+        # T also names the transverse component.
+        doubtful = heading.role in (None, "index") or (heading.name == "T" and not leads)
+        if heading.unit or not (doubtful or heading.role == "time"):
+            roles.append(heading.role)
+        elif trails and roles == ["time"]:
+            roles.append(None if doubtful else heading.role)
+        elif counts_up(column):
+            roles.append("index")
+        elif not doubtful or ticks(column) or (leads and (rises(column) or ticks(column[::-1]))):
+            roles.append("time")
+        else:
+            roles.append(None)
     return roles
 
 
@@ -81,7 +91,7 @@ def _series(table: NumberTable, headings: list[Heading], roles: list[str | None]
     """The columns that hold acceleration."""
     series = [column for column, role in enumerate(roles) if role in (None, "acceleration")]
     others = [heading.quantity for heading in headings if heading.role == "other"]
-    if others and (not series or "a spectrum" in others[:1] and headings[0].role == "other"):
+    if others and (not series or headings[0].quantity == "a spectrum"):
         raise not_acceleration(table.titles[-1], others[0])
     if not series:
         raise table.body.error(
@@ -175,7 +185,7 @@ def _unnamed_channels(
     if layout != "columns" and (layout or reading_order(rows[:, series]) == "rows"):
         raise table.body.error(
             "each row seems to hold a time and then several successive samples. Remove the times "
-            "and give dt or, if the columns are channels, give --layout columns (layout in a study)."
+            "and give dt or, for channels, give --layout columns (layout in a study)."
         )
     integrals = [
         j
@@ -219,4 +229,5 @@ def _with_titles(channel: Channel, titles: Titles, table: NumberTable) -> Channe
         where=channel.where if channel.unit else titles.unit_line or channel.where,
         unit=channel.unit or titles.unit,
         dt=titles.dt if channel.dt is None else channel.dt,
+        warnings=channel.warnings + table.warnings,
     )

@@ -4,10 +4,11 @@ import csv
 import re
 from dataclasses import dataclass
 
-from osx_critex.motion.records.numbers import fields
+from osx_critex.motion.records.numbers import fields, number, to_number
 from osx_critex.motion.records.source import Span
 
 _SAMPLE_CHARACTERS = 200_000
+_NAMES = {".": "point", ",": "comma"}
 _GROUPED = {
     mark: re.compile(
         rf"[-+−]?[1-9]\d{{0,2}}(?:{re.escape(mark)}\d{{3}})+(?:{re.escape(other)}\d*)?"
@@ -36,19 +37,20 @@ class Dialect:
             cells.pop()
         return cells
 
-    def pointed(self, cell: str) -> str:
-        """A number with a decimal point and no thousands separators; other text stays invalid."""
+    def value(self, line: Span, cell: str) -> float:
+        """The number in a cell, which may have thousands separators."""
         grouping = "," if self.decimal == "." else "."
         if _SPACED.fullmatch(cell):
             cell = re.sub(r"[ \xa0\u202f'’]", "", cell)
         if grouping in cell:
-            if not _GROUPED[grouping].fullmatch(cell):
-                return f"{cell} (the other rows have a decimal {_NAMES[self.decimal]})"
-            cell = cell.replace(grouping, "")
-        return cell.replace(",", ".")
-
-
-_NAMES = {".": "point", ",": "comma"}
+            if _GROUPED[grouping].fullmatch(cell):
+                cell = cell.replace(grouping, "")
+            elif to_number(cell.replace(",", ".")) is not None:
+                raise line.error(
+                    f"{cell[:40]!r} is unlike the other numbers, which have a decimal "
+                    f"{_NAMES[self.decimal]}. Use one decimal mark throughout."
+                )
+        return number(line, cell.replace(",", ".") if self.decimal == "," else cell)
 
 
 def find_dialect(body: Span) -> Dialect:

@@ -1,13 +1,15 @@
 """What a column's heading says that it holds."""
 
 import re
+import unicodedata
 from dataclasses import dataclass
 from typing import Literal
 
+from osx_critex.motion.records.numbers import to_number
 from osx_critex.motion.records.plain.table import NumberTable
 from osx_critex.motion.records.quantities import acceleration_unit, other_quantity, stated_unit
 from osx_critex.motion.records.source import Span
-from osx_critex.motion.records.titles import seconds_in
+from osx_critex.motion.records.titles import seconds_in, states_a_number
 
 _BRACKETS = re.compile(r"[(\[{]([^()\[\]{}]*)[)\]}]")
 _COMMENT = re.compile(r"^\s*(?:#+|%(?!g)|//|!)\s*")
@@ -41,9 +43,16 @@ def read_headings(table: NumberTable) -> tuple[list[Heading], list[Span]]:
     line, above = titles[-1], titles[:-1]
     names = _cells(above[-1], table) if above and all(map(_is_unit, cells)) else None
     if names:
-        cells = [f"{a} ({b.strip('()[]')})" if b else a for a, b in zip(names, cells, strict=True)]
+        cells = [
+            f"{a} ({b.strip('()[]')})" if b.strip("()[]-") else a
+            for a, b in zip(names, cells, strict=True)
+        ]
         above = above[:-1]
     headings = [_heading(line, cell) for cell in cells]
+    if len(cells) > 1 and re.search(r"\d", cells[0]) and to_number(cells[-1]) is not None:
+        raise line.error(
+            f"{str(line).strip()[:40]!r} is neither a row of numbers nor of headings. Mend it."
+        )
     # Words that happen to number the columns are a title, and so may a lone column's heading be.
     blank_separated = table.dialect.delimiter is None and len(cells) > 1
     if blank_separated and not any(h.role or re.fullmatch(r"[\w-]{1,3}", h.name) for h in headings):
@@ -53,8 +62,11 @@ def read_headings(table: NumberTable) -> tuple[list[Heading], list[Span]]:
 
 def _cells(line: Span, table: NumberTable) -> list[str] | None:
     """The line's cells above the filled columns; ``None`` if it is not a row of headings."""
-    text, count = _COMMENT.sub("", str(line)[:20_000]), len(table.filled)
-    if re.search(r"[=:]\s*[-+.\d]", text) and "unnamed" not in text.lower():
+    text, count = (
+        _COMMENT.sub("", unicodedata.normalize("NFKC", str(line)[:20_000])),
+        len(table.filled),
+    )
+    if re.search(r"[=:]\s*[-+.\d]", text.replace("Unnamed:", "")) or states_a_number(line):
         return None
     if count == 1:
         text = text.strip(' \t,;"')

@@ -15,7 +15,13 @@ def rises(column: Array) -> bool:
     ups, downs = np.count_nonzero(steps > 0), np.count_nonzero(steps < 0)
     if len(steps) < 20:
         return bool(ups) and not downs and ups >= len(steps) - 1 and column[0] >= 0
-    return bool(ups >= 0.09 * len(steps) and downs <= 0.05 * ups and column.min() >= 0)
+    return bool(ups >= 0.09 * len(steps) and downs <= 0.05 * ups)
+
+
+def ticks(column: Array) -> bool:
+    """Whether a column rises by nearly equal steps, as no motion does."""
+    steps = np.diff(column)
+    return rises(column) and bool(np.mean(np.abs(steps / steps.mean() - 1) < 0.3) >= 0.9)
 
 
 def counts_up(column: Array) -> bool:

@@ -7,14 +7,18 @@ from dataclasses import dataclass
 import numpy as np
 
 from osx_critex.arrays import Array
-from osx_critex.motion.records.numbers import MISSING, number, standard
+from osx_critex.motion.records.numbers import MISSING, standard
 from osx_critex.motion.records.plain.dialect import Dialect, find_dialect
 from osx_critex.motion.records.source import Span
 
 _MOST_TITLE_LINES = 1000
+_SAMPLE_ROWS = 50
 _BLANK = re.compile(r'[\s,;|"]*')
 _STARTS_AS_NUMBER = re.compile(r"""[\s,;|"']*[-+−–]?[.,]?\d""")
 _MISSING = re.compile(rf"(?<![^\s,;|\"])(?:{MISSING})(?![^\s,;|\"])", re.IGNORECASE)
+_NUMBER_THEN_CELL = re.compile(
+    r'[\s"]*[-+−]?(?:\d*[.,]\d+(?:[eE][-+]?\d+)?"?(?:[,;\t]| +\S+\s*$)|\d+"?[,;\t]"?[-+−]?[.,]?\d)'
+)
 _WORD = re.compile(r"[^\W\d_]{2}")
 
 
@@ -22,7 +26,7 @@ _WORD = re.compile(r"[^\W\d_]{2}")
 class NumberTable:
     """``rows[row, column]``, the ``rest`` that a short last row holds, and the text around them.
 
-    ``filled`` gives each column's place among a line's cells, some of which may always be empty.
+    ``filled`` gives each column's place among a line's cells, others of which are empty or remarks.
     """
 
     titles: list[Span]
@@ -40,7 +44,19 @@ class NumberTable:
         """The filled cells of the last ``count`` rows, as written."""
         lines = (line for line in self.body.lines_backwards() if not is_blank(line))
         last = reversed(list(itertools.islice(lines, count)))
-        return [list(filter(None, self.dialect.cells(str(line)))) for line in last]
+        rows = (self.dialect.cells(str(line)) for line in last)
+        return [[row[place] for place in self.filled if place < len(row)] for row in rows]
+
+    @property
+    def warnings(self) -> tuple[str, ...]:
+        """Lines beside the numbers that were taken for text, but may be damaged rows."""
+        below = Span(self.body.path, self.body.text, self.body.end, len(self.body.text))
+        beside = [*self.titles[-1:], *itertools.islice(below.lines(), 3)]
+        return tuple(
+            f"the line {str(line).strip()[:40]!r} was skipped as text. Check that it is no sample."
+            for line in beside
+            if re.fullmatch(r"[^=:]{0,40}[.,]\d{3}[-+\deE]*\W*", str(line)[:100])
+        )
 
 
 def is_blank(line: Span) -> bool:
@@ -52,7 +68,7 @@ def _is_data(line: Span) -> bool:
     text = str(line)[:2000]
     if is_blank(line) or re.fullmatch(r"\s*(?:\*{1,3}|\*{20,}|#{2,3}|#{20,})\s*", text):
         return False
-    if re.match(r'[\s"]*[-+−]?\d*[.,]\d+(?:[eE][-+]?\d+)?"?(?:[,;\t]| +\S+\s*$)', text):
+    if _NUMBER_THEN_CELL.match(text):
         return True
     text = _MISSING.sub("0", text)
     return bool(_STARTS_AS_NUMBER.match(text)) and not _WORD.search(text)
@@ -70,7 +86,7 @@ def read_table(file: Span) -> NumberTable:
     last = next(filter(_is_data, file.lines_backwards()))
     body = file.after(first.start).before(last.end)
     dialect = find_dialect(body)
-    filled = [place for place, cell in enumerate(dialect.cells(str(first))) if cell]
+    filled = _filled(body, dialect)
     upper = body.before(last.start)
     blocks = [_chunk_rows(chunk, dialect, filled) for chunk in upper.chunks()]
     rest = np.array(_row(last, dialect, filled, may_be_short=True))
@@ -95,16 +111,31 @@ def _chunk_rows(chunk: Span, dialect: Dialect, filled: list[int]) -> Array:
     return np.array(read).reshape(-1, len(filled))
 
 
+def _filled(body: Span, dialect: Dialect) -> list[int]:
+    """The places of the columns of numbers; the others are empty or hold remarks."""
+    rows = [dialect.cells(str(line)) for line in itertools.islice(body.lines(), _SAMPLE_ROWS)]
+    if dialect.delimiter is None:
+        return list(range(len(rows[0])))
+    return sorted({place for row in rows for place, cell in enumerate(row) if _is_value(cell)}) or [
+        0
+    ]
+
+
+def _is_value(cell: str) -> bool:
+    return bool(_STARTS_AS_NUMBER.match(cell)) and not _WORD.search(cell)
+
+
 def _row(
     line: Span, dialect: Dialect, filled: list[int], may_be_short: bool = False
 ) -> list[float]:
     cells = dialect.cells(str(line))
-    values = [number(line, dialect.pointed(cell)) for cell in cells if cell]
-    places = [place for place, cell in enumerate(cells) if cell]
-    if not places or places != (filled[: len(places)] if may_be_short else filled):
+    present = [place for place in filled if place < len(cells)]
+    values = [dialect.value(line, cells[place]) for place in present if cells[place]]
+    strays = len(cells) > len(present) and sum(map(_is_value, cells)) > len(present)
+    if strays or len(values) < (max(len(present), 1) if may_be_short else len(filled)):
+        held = max(sum(map(_is_value, cells)), len(values))
         raise line.error(
-            f"this row fills {len(places)} cells, unlike the {len(filled)} of the first row of "
-            "numbers. Fill or remove the odd row; a row that holds a count or a time step needs "
-            "a label, as in 'dt = 0.02'."
+            f"this row's count of values is {held}, where the table has {len(filled)} columns. "
+            "Fill or remove the odd row; a count or a time step needs a label, as in 'dt = 0.02'."
         )
     return values

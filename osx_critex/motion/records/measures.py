@@ -1,0 +1,83 @@
+"""The numbers by which engineers know a record."""
+
+import math
+from dataclasses import dataclass
+
+import numpy as np
+
+from osx_critex.errors import InputError
+from osx_critex.motion.records.fits import EnvelopeFit, SpectrumFit, fit_envelope, fit_kanai_tajimi
+from osx_critex.motion.records.processing import integrate
+from osx_critex.motion.records.record import Record
+from osx_critex.motion.records.strong_motion import (
+    cumulative_energy,
+    smoothed_spectrum,
+    strong_part,
+    strong_window,
+)
+from osx_critex.motion.spectrum import Spectrum
+from osx_critex.units import GRAVITY
+
+_DRIFT = 0.9
+
+
+@dataclass(frozen=True, eq=False)
+class StrongMotion:
+    """The 5-95% Arias ``window`` (s), its mean square ``energy`` (m²/s⁴) and its spectrum."""
+
+    window: tuple[float, float]
+    energy: float
+    spectrum: Spectrum
+    envelope: EnvelopeFit
+    kanai_tajimi: SpectrumFit
+
+
+@dataclass(frozen=True, eq=False)
+class Measures:
+    """Peaks in m/s and m, and the Arias intensity π/(2g) ∫a² dt in m/s.
+
+    ``strong`` is ``None`` for a record with too little shaking, and a warning then says so.
+    """
+
+    record: Record
+    pgv: float
+    pgd: float
+    arias_intensity: float
+    strong: StrongMotion | None
+    warnings: tuple[str, ...]
+
+
+def measure(record: Record, band: tuple[float, float]) -> Measures:
+    """Measure a record as it is, integrating from rest; its spectrum is on ``band`` (rad/s)."""
+    velocity, displacement = integrate(record.acceleration, record.dt)
+    pgd = float(np.abs(displacement).max())
+    warnings = list(record.warnings)
+    if abs(displacement[-1]) > _DRIFT * pgd or record.corrected is False:
+        state = "is uncorrected" if record.corrected is False else "ends far from where it began"
+        warnings.append(
+            f"it {state}, so PGV and PGD may be drift. Correct its baseline, or filter it."
+        )
+    try:
+        strong = _strong_motion(record, band)
+    except InputError as error:
+        strong = None
+        warnings.append(str(error).replace(record.label, "it", 1))
+    return Measures(
+        record,
+        pgv=float(np.abs(velocity).max()),
+        pgd=pgd,
+        arias_intensity=math.pi / (2 * GRAVITY) * float(cumulative_energy(record)[-1]),
+        strong=strong,
+        warnings=tuple(warnings),
+    )
+
+
+def _strong_motion(record: Record, band: tuple[float, float]) -> StrongMotion:
+    spectrum = smoothed_spectrum(record, band)
+    return StrongMotion(
+        window=strong_window(record),
+        energy=float(np.mean(strong_part(record) ** 2)),
+        spectrum=spectrum,
+        envelope=fit_envelope(record),
+        kanai_tajimi=fit_kanai_tajimi(spectrum),
+    )
