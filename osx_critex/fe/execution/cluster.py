@@ -88,7 +88,7 @@ class DaskEngine:
             reply: bytes | Lost = future.result()
         except KilledWorker:
             return Lost("every Dask worker that took it died")
-        except CancelledError:
+        except (CancelledError, OSError):
             raise _scheduler_gone() from None
         except (ImportError, RuntimeError) as error:
             raise AnalysisError(f"Dask could not run an analysis ({error}). {_INSTALL}") from error

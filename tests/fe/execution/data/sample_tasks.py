@@ -53,7 +53,7 @@ def hang_on_three(number):
 
 
 def stall_once(task):
-    """Number 3 writes its process id and stalls, holding the interpreter's lock as OpenSees does."""
+    """Number 3 writes its process id and stalls, holding the GIL as OpenSees does."""
     folder, number = task
     with (Path(folder) / "calls").open("a") as calls:
         calls.write(f"{number}\n")
