@@ -43,13 +43,13 @@ def resonance_grid(
 
 
 def line_grid(band: tuple[float, float], lines: int | Array) -> Grid:
-    """The paper's coarse lines: so many equally spaced, or at the given frequencies (rad/s).
+    """The paper's coarse lines: at the centres of so many equal bins, or at given ones (rad/s).
 
-    Each line stands for the stretch below it (Abbas and Manohar 2005, part 1, eq. 13), and the
-    last also for what is left above it.
+    For the entropy and the cap, each line stands for the frequencies nearest to it.
     """
-    low, high = band
-    omega = np.linspace(low, high, lines + 1)[1:] if isinstance(lines, int) else np.unique(lines)
-    if omega[0] <= low or omega[-1] > high * (1 + 1e-12):
-        raise InputError("each of the lines must lie inside band_hz, above its lower edge.")
-    return Grid(omega, np.diff(np.concatenate([[low], omega[:-1], [high]])))
+    if isinstance(lines, int):
+        return Grid.uniform(band, lines)
+    omega = np.unique(lines)
+    if omega[0] < band[0] * (1 - 1e-12) or omega[-1] > band[1] * (1 + 1e-12):
+        raise InputError("analysis.lines: each must lie inside band_hz. Move it or widen the band.")
+    return Grid(omega, np.diff([band[0], *(omega[1:] + omega[:-1]) / 2, band[1]]))

@@ -19,8 +19,8 @@ SAMPLES = 10_000
 PLAIN = "Monte Carlo by superposition"
 IMPORTANCE = "importance sampling by superposition"
 
-_PILOT = 1000
-_IMPORTANCE_ROUND = 2000
+_PILOT = 500
+_IMPORTANCE_ROUND = 1000
 _TARGET_COV = 0.05
 _VALUES_A_BATCH = 2_000_000
 

@@ -19,6 +19,7 @@ from osx_critex.motion.spectrum import Spectrum
 from osx_critex.study import findings
 from osx_critex.study.context import Context
 from osx_critex.study.result import Result
+from osx_critex.study.rivals import comparisons, worse_rival
 from osx_critex.study.schema.analysis import CriticalAnalysisTable
 from osx_critex.study.schema.structural import StructuralStudy
 from osx_critex.study.setup import Setup
@@ -30,7 +31,6 @@ _FIRST_PASSAGE = {
     "poisson": "Poisson crossings of both barriers",
     "poisson-one-sided": "Poisson crossings of one barrier",
 }
-_SIDE_SAMPLES = 4000
 
 
 def run_stationary(
@@ -47,25 +47,18 @@ def run_stationary(
     ]
     chosen = choose_spectrum(transfer, limits, setup, analysis)
     steady, spectrum = chosen.steady, chosen.spectrum
-
-    def simulate(under: Spectrum, purpose: str, samples: int | None) -> Simulated:
-        rng = context.rng(purpose)
-        return simulate_linear(
-            transfer, under, setup.capacities, setup.duration, None, rng, samples
-        )
-
-    simulated = simulate(spectrum, "verification", analysis.samples)
-    others = {"Kanai-Tajimi": _ordinary_spectrum(steady, setup, analysis), **chosen.rivals}
-    side_samples = min(analysis.samples or _SIDE_SAMPLES, _SIDE_SAMPLES)
-    comparisons = [
-        _comparison(name, other, simulate(other, name, side_samples), steady, setup)
-        for name, other in others.items()
-    ]
+    rng = context.rng("verification")
+    simulated = simulate_linear(
+        transfer, spectrum, setup.capacities, setup.duration, None, rng, analysis.samples
+    )
+    soil = KanaiTajimi(1.0, analysis.comparison.omega_g, analysis.comparison.zeta_g)
+    ordinary = soil.on(steady.grid).scaled_to(setup.constraints.energy)
+    compared = comparisons(chosen, ordinary, setup, context)
+    rival = worse_rival(compared, simulated)
     estimates = _estimates(steady, spectrum, analysis)
-    subject = "the critical spectrum" if setup.given_spectrum is None else "the given spectrum"
     data = {
         "status": chosen.status,
-        "verdict": findings.verdict(simulated, setup.duration, subject),
+        "verdict": _verdict(simulated, rival, setup),
         "model": findings.model_block(setup),
         "excitation": findings.excitation_block(setup, spectrum),
         "responses": _responses(chosen, setup),
@@ -73,18 +66,18 @@ def run_stationary(
         "verification": findings.verification_block(simulated),
         "optimality_gap": chosen.gap,
         "search": chosen.search,
-        "comparisons": comparisons,
+        "comparisons": compared,
         "fe_analyses": {"search": 0, "verification": 0},
         "assumptions": [*_assumptions(setup), *chosen.assumptions, *transfer.approximations],
         "warnings": [
-            *_warnings(setup, limits, simulated, estimates["failure_probability"], comparisons),
+            *_warnings(setup, limits, simulated, estimates["failure_probability"], rival),
             *chosen.warnings,
             *setup.warnings,
         ],
     }
     gains = findings.numbered("gain", steady.gains)
     tables = {
-        "psd": findings.psd_table(spectrum, comparison_psd=others["Kanai-Tajimi"].psd, **gains),
+        "psd": findings.psd_table(spectrum, comparison_psd=ordinary.psd, **gains),
         "peaks": _peaks_table(simulated, steady, spectrum),
         "sample": _sample_table(steady, spectrum, setup, context.rng("sample")),
         **chosen.tables,
@@ -121,24 +114,12 @@ def _responses(chosen: Chosen, setup: Setup) -> list[dict[str, Any]]:
     return blocks
 
 
-def _ordinary_spectrum(
-    steady: SteadyState, setup: Setup, analysis: CriticalAnalysisTable
-) -> Spectrum:
-    shape = KanaiTajimi(1.0, analysis.comparison.omega_g, analysis.comparison.zeta_g)
-    return shape.on(steady.grid).scaled_to(setup.constraints.energy)
-
-
-def _comparison(
-    name: str, spectrum: Spectrum, simulated: Simulated, steady: SteadyState, setup: Setup
-) -> dict[str, Any]:
-    searched = setup.given_spectrum is None
-    return {
-        "spectrum": name,
-        "meets_constraints": not setup.constraints.broken_by(spectrum) if searched else None,
-        "std": steady.stds(spectrum),
-        "failure_probability": float(ndtr(-steady.assess(spectrum).beta)),
-        "verification": findings.verification_block(simulated),
-    }
+def _verdict(simulated: Simulated, rival: tuple[str, float] | None, setup: Setup) -> str:
+    subject = "the critical spectrum" if setup.given_spectrum is None else "the given spectrum"
+    verdict = findings.verdict(simulated, setup.duration, subject)
+    if rival is None:
+        return verdict
+    return f"{verdict} Another spectrum within the same constraints gives {rival[1]:.2g}."
 
 
 def _peaks_table(simulated: Simulated, steady: SteadyState, spectrum: Spectrum) -> pd.DataFrame:
@@ -184,7 +165,7 @@ def _warnings(
     limits: list[PeakLimit],
     simulated: Simulated,
     analytical: float,
-    comparisons: list[dict[str, Any]],
+    rival: tuple[str, float] | None,
 ) -> list[str]:
     warnings = [
         f"The static part of {response.name} alone exceeds its capacity."
@@ -192,15 +173,12 @@ def _warnings(
         if abs(limit.static) >= mean_capacity(limit.capacity)
     ]
     headline = simulated.failure_probability
-    for other in comparisons:
-        theirs = other["verification"]["failure_probability"]
-        error = np.hypot(simulated.standard_error, theirs * (other["verification"]["cov"] or 0.0))
-        if other["meets_constraints"] and theirs > 1.02 * headline + 3 * error:
-            warnings.append(
-                f"This is not the spectrum likeliest to cause failure: the one of "
-                f"{other['spectrum']} also meets the constraints, and its simulated failure "
-                f"probability is {theirs:.3g}."
-            )
+    if rival is not None:
+        warnings.append(
+            "The critical spectrum is worst for its objective, but not the likeliest to cause "
+            f"failure. The spectrum '{rival[0]}' also meets the constraints, and its simulated "
+            f"failure probability is {rival[1]:.2g}: judge safety by that."
+        )
     if headline > findings.NEGLIGIBLE and not 2 / 3 < analytical / headline < 3 / 2:
         warnings.append(
             f"The analytical estimate, {analytical:.3g}, is far from the simulated probability. "
