@@ -40,6 +40,10 @@ def support_constraints(setup: Setup) -> tuple[Constraints, ...]:
             "excitation.band_hz starts at 0, where supports that move differently drift apart "
             "without bound. Start it at the lowest frequency that matters, as in [0.5, 25.0]."
         )
+    nodes = [node for group in groups for node in set(group.nodes)]
+    if len(set(nodes)) < len(nodes):
+        twice = max(nodes, key=nodes.count)
+        raise InputError(f"excitation.support: node {twice} is in two groups. Keep it in one.")
     constraints = []
     for number, group in enumerate(groups, 1):
         try:

@@ -39,6 +39,8 @@ def choose_matrix(
         coherence_bounds(setup),
         setup.given_spectrum,
     )
+    if analysis.family != "optimal":
+        raise InputError("analysis.family: the mixed spectrum is for one support. Remove the key.")
     other_search = site is None and (analysis.objective, analysis.solver) != ("variance", "convex")
     if other_search and len(constraints) > 1 and not bounds.same_spectrum:
         raise InputError(
@@ -62,7 +64,9 @@ def choose_matrix(
         status=_status(found),
         gap=found.worst.gap,
         largest_stds=found.largest_stds,
-        warnings=one_support._coarse_grid_warning(found.largest_stds, refined.largest_stds, state),
+        warnings=one_support._coarse_grid_warning(
+            found.largest_stds, refined.largest_stds, state.grid
+        ),
     )
     if site is not None:
         return chosen
