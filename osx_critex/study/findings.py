@@ -11,6 +11,7 @@ from osx_critex.arrays import Array
 from osx_critex.critical.capacity import mean_capacity
 from osx_critex.critical.simulated import Simulated
 from osx_critex.motion.spectrum import Spectrum
+from osx_critex.study.result import Result
 from osx_critex.study.setup import Setup
 
 NEGLIGIBLE = 1e-15
@@ -122,8 +123,31 @@ def verdict(simulated: Simulated, duration: float, under: str = "the critical sp
             f"{opening} above {1 - unseen:.4f} with 95% confidence: all {samples:,} motions failed."
         )
     error = simulated.standard_error
-    digits = min(max(2, 2 + math.floor(math.log10(probability / max(error, 1e-300)))), 4)
+    # As many digits as reach the error's first.
+    digits = min(max(2, 1 + _magnitude(probability) - _magnitude(error or probability)), 6)
     return (
-        f"{opening} {probability:#.{digits}g} ± {error:.2g} (one standard error; "
+        f"{opening} {probability:#.{digits}g} ± {error:.1g} (one standard error; "
         f"{samples:,} motions, {simulated.method})."
     )
+
+
+def _magnitude(value: float) -> int:
+    return math.floor(math.log10(value))
+
+
+def withheld_unless_converged(result: Result) -> Result:
+    """An unconverged result keeps its probabilities under ``best_so_far``, and nowhere else."""
+    if result.converged:
+        return result
+    verification = result["verification"]
+    headline = {key: result[key] for key in ("reliability_index", "failure_probability")}
+    data = {
+        **result.data,
+        **dict.fromkeys(headline),
+        "verdict": "The search did not converge, so a worse spectrum may exist. So far: "
+        + result["verdict"].replace("the critical spectrum", "the best spectrum found"),
+        "responses": [{**block, "failure_probability": None} for block in result["responses"]],
+        "verification": {**verification, "failure_probability": None, "cov": None},
+        "best_so_far": {**headline, "verification": verification},
+    }
+    return dataclasses.replace(result, data=data)

@@ -7,8 +7,10 @@ from scipy.special import ndtr
 
 from osx_critex.critical.broadening import broadened
 from osx_critex.critical.simulated import Simulated
+from osx_critex.critical.stationary import SteadyState
 from osx_critex.critical.superposition import simulate_linear
 from osx_critex.critical.worst import worst_spectrum
+from osx_critex.motion.spectral_matrix import SpectralMatrix
 from osx_critex.motion.spectrum import Spectrum
 from osx_critex.study import findings
 from osx_critex.study.context import Context
@@ -16,7 +18,7 @@ from osx_critex.study.setup import Setup
 from osx_critex.study.stationary_search import Chosen
 
 _SAMPLES = 2500
-_SCREENING_SAMPLES = 600
+_SCREENING = 600
 
 
 def comparisons(
@@ -25,11 +27,11 @@ def comparisons(
     """``comparisons`` of result.json: the ordinary spectrum, then any that might be worse."""
     steady, searched = chosen.steady, setup.given_spectrum is None
 
-    def simulate(spectrum: Spectrum, purpose: str, samples: int) -> Simulated:
-        rng = context.rng(purpose)
+    def screen(spectrum: Spectrum) -> float:
+        rng = context.rng("screening")
         return simulate_linear(
-            steady.transfer, spectrum, setup.capacities, setup.duration, None, rng, samples
-        )
+            steady.transfer, spectrum, setup.capacities, setup.duration, None, rng, _SCREENING
+        ).failure_probability
 
     others = {"Kanai-Tajimi": ordinary, **chosen.rivals}
     if searched:
@@ -39,20 +41,36 @@ def comparisons(
             gain,
             setup.constraints,
             setup.duration,
-            lambda trial: simulate(trial, "screening", _SCREENING_SAMPLES).failure_probability,
+            screen,
         )
         if broader is not None:
             others[f"largest variance with peak_psd = {broader.psd.max():.3g}"] = broader
     return [
-        {
-            "spectrum": name,
-            "meets_constraints": not setup.constraints.broken_by(spectrum) if searched else None,
-            "std": steady.stds(spectrum),
-            "failure_probability": float(ndtr(-steady.assess(spectrum).beta)),
-            "verification": findings.verification_block(simulate(spectrum, name, _SAMPLES)),
-        }
+        comparison(name, steady, spectrum, spectrum, setup, context)
+        | {"meets_constraints": not setup.constraints.broken_by(spectrum) if searched else None}
         for name, spectrum in others.items()
     ]
+
+
+def comparison(
+    name: str,
+    steady: SteadyState,
+    spectrum: Spectrum,
+    ground: Spectrum | SpectralMatrix,
+    setup: Setup,
+    context: Context,
+) -> dict[str, Any]:
+    """One entry, for a ``spectrum`` of ``steady`` that moves the supports as ``ground``."""
+    simulated = simulate_linear(
+        steady.transfer, ground, setup.capacities, setup.duration, None, context.rng(name), _SAMPLES
+    )
+    return {
+        "spectrum": name,
+        "meets_constraints": None,
+        "std": steady.stds(spectrum),
+        "failure_probability": float(ndtr(-steady.assess(spectrum).beta)),
+        "verification": findings.verification_block(simulated),
+    }
 
 
 def worse_rival(compared: list[dict[str, Any]], own: Simulated) -> tuple[str, float] | None:

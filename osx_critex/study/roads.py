@@ -1,11 +1,16 @@
 """Which analysis a model and its ground motion call for."""
 
+from collections.abc import Callable
+
+from osx_critex.study.comparison import compare_with_records
 from osx_critex.study.context import Context
+from osx_critex.study.incidence import at_worst_angle
 from osx_critex.study.result import Result
 from osx_critex.study.schema.base import RandomTable
 from osx_critex.study.schema.structural import StructuralStudy
 from osx_critex.study.setup import Setup
 from osx_critex.study.stationary import run_stationary
+from osx_critex.study.supports import run_stationary_supports
 
 
 def is_steady_and_linear(setup: Setup, study: StructuralStudy) -> bool:
@@ -16,12 +21,20 @@ def is_steady_and_linear(setup: Setup, study: StructuralStudy) -> bool:
 
 def analyse(setup: Setup, study: StructuralStudy, context: Context) -> Result:
     """The result under the critical spectrum, or under the setup's given one."""
+
+    def at_its_angle(setup: Setup) -> Result:
+        return compare_with_records(_road(setup, study)(setup, study, context), setup, context)
+
+    if setup.excitation.angle == "worst":
+        return at_worst_angle(setup, context, at_its_angle)
+    return at_its_angle(setup)
+
+
+def _road(
+    setup: Setup, study: StructuralStudy
+) -> Callable[[Setup, StructuralStudy, Context], Result]:
     if not is_steady_and_linear(setup, study):
         from osx_critex.study.transient import run_transient_study
 
-        return run_transient_study(setup, study, context)
-    if setup.excitation.support:
-        from osx_critex.study.supports import run_stationary_supports
-
-        return run_stationary_supports(setup, study, context)
-    return run_stationary(setup, study, context)[0]
+        return run_transient_study
+    return run_stationary_supports if setup.excitation.support else run_stationary

@@ -76,7 +76,7 @@ def choose_spectrum(
         return fine
     asked = on(grid)
     stds, refined = (chosen.steady.stds(chosen.spectrum) for chosen in (asked, fine))
-    return replace(asked, warnings=[*asked.warnings, *_coarse_grid_warning(stds, refined, grid)])
+    return replace(asked, warnings=[*asked.warnings, *coarse_grid_warning(stds, refined, grid)])
 
 
 def _mixed(steady: SteadyState, constraints: Constraints, table: MixedTable) -> Chosen:
@@ -120,11 +120,11 @@ def _optimal(
         },
         largest_stds=found.largest_stds,
         rivals=_rivals(found, constraints),
-        tables={"sensitivity": _sensitivities(found, constraints)},
-        assumptions=[_how_found(found, setup)],
+        tables={"sensitivity": sensitivities(found, constraints)},
+        assumptions=[how_found(found, setup)],
         warnings=[
-            *_coarse_grid_warning(found.largest_stds, refined.largest_stds, found.steady.grid),
-            *_realism_warnings(setup),
+            *coarse_grid_warning(found.largest_stds, refined.largest_stds, found.steady.grid),
+            *realism_warnings(setup),
         ],
     )
 
@@ -148,7 +148,7 @@ def asked_grid(band: tuple[float, float], analysis: CriticalAnalysisTable) -> Gr
     return grid
 
 
-def _how_found(found: Critical, setup: Setup) -> str:
+def how_found(found: Critical, setup: Setup) -> str:
     sentence = f"The critical spectrum is the one of {_WORST_IN[found.aim]}"
     if found.aim != "variance":
         return f"{sentence}: a local optimum of that formula, with no proven bound."
@@ -163,7 +163,7 @@ def _rivals(found: Critical, constraints: Constraints) -> dict[str, Spectrum]:
     return {_WORST_IN[aim]: rival} if moved > 0.01 else {}
 
 
-def _sensitivities(found: Critical, constraints: Constraints) -> pd.DataFrame:
+def sensitivities(found: Critical, constraints: Constraints) -> pd.DataFrame:
     """What a rise of 1% in each constraint does to the optimum."""
     steady, ascent = found.steady, found.ascent
     beta = steady.assess(found.spectrum).beta
@@ -201,7 +201,7 @@ def _index_change(found: Critical, constraints: Constraints, name: str, beta: fl
     return float("nan")
 
 
-def _coarse_grid_warning(stds: Array, refined: Array, grid: Grid) -> list[str]:
+def coarse_grid_warning(stds: Array, refined: Array, grid: Grid) -> list[str]:
     ratio = max(stds / refined, key=lambda ratio: abs(ratio - 1))
     if abs(ratio - 1) < 0.01:
         return []
@@ -211,7 +211,7 @@ def _coarse_grid_warning(stds: Array, refined: Array, grid: Grid) -> list[str]:
     ]
 
 
-def _realism_warnings(setup: Setup) -> list[str]:
+def realism_warnings(setup: Setup) -> list[str]:
     warnings = []
     if not setup.constraints.entropy_rate and setup.constraints.peak_psd is None:
         warnings.append(

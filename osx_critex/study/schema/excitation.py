@@ -83,6 +83,10 @@ class ExcitationTable(Table):
             raise ValueError("band_hz must rise from zero or above, as in [0.0, 25.0]")
         if self.angle is not None and "direction" in self.model_fields_set:
             raise ValueError("give either direction or angle")
+        if self.angle == "worst" and self.support:
+            raise ValueError(
+                "the worst angle is not searched for groups of supports; give an angle"
+            )
         if self.coherence is not None and len(self.support) < 2:
             raise ValueError("coherence needs two or more [[excitation.support]] tables")
         return self
