@@ -4,6 +4,7 @@ from collections.abc import Callable
 
 from osx_critex.study.comparison import compare_with_records
 from osx_critex.study.context import Context
+from osx_critex.study.export import export_step
 from osx_critex.study.incidence import at_worst_angle
 from osx_critex.study.result import Result
 from osx_critex.study.schema.base import RandomTable
@@ -25,6 +26,8 @@ def analyse(setup: Setup, study: StructuralStudy, context: Context) -> Result:
     def at_its_angle(setup: Setup) -> Result:
         return compare_with_records(_road(setup, study)(setup, study, context), setup, context)
 
+    if study.export is not None:
+        export_step(study.export, setup)  # refuses what cannot be written before the long work
     if setup.excitation.angle == "worst":
         return at_worst_angle(setup, context, at_its_angle)
     return at_its_angle(setup)

@@ -1,0 +1,100 @@
+"""The linear road: the whole chimney study, the convex solver, and simulation by superposition."""
+
+import subprocess
+import sys
+import tempfile
+import time
+from collections.abc import Iterator
+
+import numpy as np
+
+from osx_critex.bundled import MODELS
+from osx_critex.critical.ascent import over_lines
+from osx_critex.critical.grids import resonance_grid
+from osx_critex.critical.superposition import simulate_linear
+from osx_critex.critical.worst import worst_spectrum
+from osx_critex.fe.execution import Executor, open_executor
+from osx_critex.fe.transfer import Transfer, transfer_function
+from osx_critex.fe.transient import GroundMotion, run_transients
+from osx_critex.motion.harmonic import HarmonicSeries, coefficients
+from osx_critex.motion.spectral_matrix import SpectralMatrix
+from osx_critex.motion.spectrum import Grid
+from osx_critex.study.context import Context
+from osx_critex.study.document import read_document
+from osx_critex.study.schema.structural import StructuralStudy
+from osx_critex.study.setup import Setup
+
+from .measurement import Measurement
+
+CHIMNEY = MODELS / "chimney" / "study.toml"
+
+
+def measure() -> Iterator[Measurement]:
+    yield _whole_study()
+    with open_executor(workers=1) as executor:
+        study = StructuralStudy.model_validate(read_document(CHIMNEY))
+        setup = Setup.of(study, Context(CHIMNEY.parent, executor))
+        transfer = transfer_function(
+            executor, setup.model, setup.inputs, setup.responses, setup.band[1]
+        )
+        yield _simulation(setup, transfer, executor)
+    yield from _solver(setup, transfer)
+
+
+def _whole_study() -> Measurement:
+    seconds = []
+    for _ in range(3):
+        with tempfile.TemporaryDirectory() as out:
+            start = time.perf_counter()
+            command = [sys.executable, "-m", "osx_critex", "run", str(CHIMNEY), "--out", out]
+            subprocess.run(command, check=True, capture_output=True)
+            seconds.append(time.perf_counter() - start)
+    return Measurement("chimney study, start to report", float(np.median(seconds)), "s", 10)
+
+
+def _solver(setup: Setup, transfer: Transfer) -> Iterator[Measurement]:
+    grid = Grid.uniform(setup.band, 1000)
+    gain = np.abs(transfer.at(grid.omega)[0, 0]) ** 2
+    start = time.perf_counter()
+    ours = worst_spectrum(gain, grid, setup.constraints)
+    middle = time.perf_counter()
+    slsqp = over_lines(lambda s: (float(gain @ s.variances), gain), grid, setup.constraints)
+    ours_seconds, slsqp_seconds = middle - start, time.perf_counter() - middle
+    yield Measurement(
+        "critical spectrum on 1,000 bins: SLSQP's time over ours",
+        slsqp_seconds / ours_seconds,
+        "times",
+        100,
+        "at least",
+        f"{slsqp_seconds:.1f} s with exact gradients, against {1000 * ours_seconds:.0f} ms",
+    )
+    yield Measurement(
+        "its variance over SLSQP's", ours.value / slsqp.value, "", 1 - 1e-6, "at least"
+    )
+
+
+def _simulation(setup: Setup, transfer: Transfer, executor: Executor) -> Measurement:
+    grid = resonance_grid(setup.band, transfer.poles, 1, setup.duration)
+    gain = np.abs(transfer.at(grid.omega)[0, 0]) ** 2
+    matrix = SpectralMatrix.of(worst_spectrum(gain, grid, setup.constraints).spectrum)
+    rng, samples, analyses, dt = np.random.default_rng(1), 10_000, 5, 0.01
+    start = time.perf_counter()
+    simulate_linear(transfer, matrix, setup.capacities, setup.duration, None, rng, samples)
+    superposed = (time.perf_counter() - start) / samples
+
+    series = HarmonicSeries(grid, np.arange(round(setup.duration / dt) + 1) * dt)
+    ground = series.acceleration(
+        coefficients(matrix, rng.standard_normal((analyses, 2 * len(grid))))
+    )
+    motions = [GroundMotion(dt, acceleration) for acceleration in ground]
+    start = time.perf_counter()
+    run_transients(executor, setup.model, setup.inputs, setup.responses, motions, peaks_only=True)
+    stepped = (time.perf_counter() - start) / analyses
+    return Measurement(
+        "chimney Monte Carlo: an FE analysis over a superposed sample",
+        stepped / superposed,
+        "times",
+        300,
+        "at least",
+        f"{stepped:.2f} s for 3,000 steps, against {1000 * superposed:.3f} ms",
+    )

@@ -1,0 +1,56 @@
+"""The report in a real browser."""
+
+import html
+import json
+import os
+import re
+import shutil
+import subprocess
+
+import pytest
+
+import osx_critex
+
+NAME = "<img src=x onerror=\"document.title='run'\"> $a_$ & é"
+# Frames the page as it is, and writes what the browser made of it into its own title.
+PROBE = """<meta charset="utf-8"><iframe src="report.html" style="width:1366px;height:768px" onload="
+const page = this.contentDocument, bottom = id => page.getElementById(id).getBoundingClientRect().bottom;
+document.title = JSON.stringify({
+  title: page.title,
+  text: page.body.innerText,
+  images: [...page.images].map(image => image.naturalWidth),
+  lowest: Math.max(...['verdict', 'warnings', 'assumptions'].map(bottom)),
+  overflow: page.documentElement.scrollWidth - page.documentElement.clientWidth,
+  fetched: this.contentWindow.performance.getEntriesByType('resource').length,
+  links: page.querySelectorAll('script, link, [src]:not([src^=data])').length,
+})"></iframe>"""
+
+
+def browser_title(page, profile):
+    browser = next(filter(None, map(shutil.which, ("chromium", "google-chrome"))), None)
+    if browser is None:
+        assert not os.environ.get("OSX_CRITEX_REQUIRE_BROWSER")
+        pytest.skip("Chromium is not on the PATH")
+    flags = ["--headless", "--disable-gpu", "--disable-quic", "--no-first-run", "--disable-background-networking", "--disable-component-update", "--disable-sync", "--allow-file-access-from-files", "--dump-dom"]
+    if hasattr(os, "geteuid") and os.geteuid() == 0:
+        flags.append("--no-sandbox")
+    command = [browser, *flags, f"--user-data-dir={profile}", page.as_uri()]
+    dom = subprocess.run(command, capture_output=True, encoding="utf-8", timeout=120).stdout
+    return html.unescape(re.search("<title>(.*?)</title>", dom)[1])
+
+
+def test_the_first_screen_holds_the_verdict_and_names_stay_text(oscillator_study, tmp_path):
+    study = oscillator_study(
+        ('"sway"', json.dumps(NAME)), ("[model]", f"title = {json.dumps(NAME)}\n[model]")
+    )
+    result = osx_critex.run(study, tmp_path / "out", workers=1)
+    (tmp_path / "out" / "probe.html").write_text(PROBE, encoding="utf-8")
+    seen = json.loads(browser_title(tmp_path / "out" / "probe.html", tmp_path / "profile"))
+
+    assert seen["title"] == NAME
+    assert result["verdict"] in seen["text"]
+    assert f"Response {NAME}" in seen["text"]
+    assert len(seen["images"]) == 3
+    assert min(seen["images"]) > 500
+    assert seen["lowest"] < 768
+    assert seen["overflow"] == seen["fetched"] == seen["links"] == 0
