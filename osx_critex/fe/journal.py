@@ -38,12 +38,15 @@ class Journal:
 
     ``notes`` are warnings for the user, ``left_out`` lists what was dropped as a matter of
     course, and ``files`` maps each file that the script read, itself first, to its SHA-256.
+    ``vertical`` is the axis that seems to point up, from 0, and ``weight`` the held load down it.
     """
 
     commands: tuple[Command, ...]
     notes: tuple[str, ...] = ()
     left_out: tuple[str, ...] = ()
     files: dict[str, str] = field(default_factory=dict, hash=False)
+    vertical: int | None = None
+    weight: float = 0.0
 
     @cached_property
     def digest(self) -> str:

@@ -4,7 +4,7 @@ The modules here run in the calling process, which never imports OpenSees. Those
 run beside the script.
 """
 
-from osx_critex.fe.scripts.loading import load, load_many
+from osx_critex.fe.scripts.loading import Script, load, load_many, open_script
 from osx_critex.fe.scripts.source import ModelSource
 
-__all__ = ["ModelSource", "load", "load_many"]
+__all__ = ["ModelSource", "Script", "load", "load_many", "open_script"]

@@ -1,31 +1,32 @@
-"""What the calling process and the child hand each other, through files in a scratch folder."""
+"""What the calling process and the child hand each other.
+
+The child reads a ``Job`` and then batches of parameter sets from a pipe, and answers each set with
+an ``Outcome``. What must outlive a crash goes through these files in a scratch folder.
+"""
 
 from collections.abc import Sequence
 from typing import NamedTuple
 
 from osx_critex.errors import CritexError
 from osx_critex.fe.journal import Journal
-from osx_critex.fe.scripts.source import ModelSource, Parameters
+from osx_critex.fe.scripts.source import ModelSource
 
-JOB = "job"
-OUTCOMES = "outcomes"
+READY = b"osx-critex loader ready\n"
 LOG = "log"
 STATUS = "status"
-"""The OpenSees command under way and its place, on two lines: it outlives a crash."""
+"""The OpenSees command under way and its place, on two lines."""
 STATUS_SIZE = 1024
 STACK = "stack"
 """Python's stack after a timeout or a fatal signal."""
 
 
 class Job(NamedTuple):
-    """Run the source once for each set of parameters, which replace the source's own.
+    """A source, without its parameters.
 
     A callable travels as ``pickled``, since it may be read only once OpenSees is being recorded.
     """
 
     source: ModelSource
-    sets: Sequence[Parameters]
-    stop_at_error: bool
     pickled: bytes
     folder: str
     name: str
@@ -37,3 +38,5 @@ class Outcome(NamedTuple):
 
     result: Journal | CritexError
     unchanged: frozenset[str] = frozenset()
+    last: bool = False
+    """Whether the child ends after this."""

@@ -1,16 +1,59 @@
 """Load a model: run its script, and make sure that each parameter does something."""
 
 import numbers
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
+from contextlib import closing, contextmanager
 from dataclasses import replace
 
 from osx_critex.errors import CritexError, InputError
 from osx_critex.fe.journal import Journal
 from osx_critex.fe.scripts.exchange import Outcome
-from osx_critex.fe.scripts.process import run_script
+from osx_critex.fe.scripts.process import Child
 from osx_critex.fe.scripts.source import ModelSource, Parameters, Value
 
 SUFFIXES = (".py", ".ipynb", ".tcl")
+
+
+class Script:
+    """A source whose child process stays alive, for many small batches of parameter sets.
+
+    Each set is laid over the source's own parameters. Call ``load`` once first: only it finds the
+    parameters that change nothing.
+    """
+
+    def __init__(self, source: ModelSource, child: Child) -> None:
+        self._source, self._child = source, child
+
+    def load_many(self, parameter_sets: Sequence[Parameters]) -> list[Journal]:
+        """A journal for each set. The first failure is raised, with its values."""
+        sets = self._complete(parameter_sets)
+        outcomes = self._child.run(sets, stop_at_error=True)
+        if outcomes and isinstance(error := outcomes[-1].result, CritexError):
+            values = ", ".join(f"{key} = {v!r}" for key, v in sets[len(outcomes) - 1].items())
+            raise type(error)(f"With {values}: {error}") if values else error
+        return [_journal(outcome) for outcome in outcomes]
+
+    def load_each(self, parameter_sets: Sequence[Parameters]) -> list[Journal | str]:
+        """For each set, its journal or else why it failed."""
+        results = (outcome.result for outcome in self._child.run(self._complete(parameter_sets)))
+        return [result if isinstance(result, Journal) else str(result) for result in results]
+
+    def _complete(self, parameter_sets: Sequence[Parameters]) -> list[dict[str, Value]]:
+        return [_plain({**self._source.parameters, **changes}) for changes in parameter_sets]
+
+
+@contextmanager
+def open_script(source: ModelSource) -> Iterator[Script]:
+    """Keep one child process for all the loads within the block."""
+    _check_source(source)
+    with closing(Child(source)) as child:
+        yield Script(source, child)
+
+
+def load_many(source: ModelSource, parameter_sets: Sequence[Parameters]) -> list[Journal]:
+    """``Script.load_many``, for a single batch."""
+    with open_script(source) as script:
+        return script.load_many(parameter_sets)
 
 
 def load(source: ModelSource) -> Journal:
@@ -21,38 +64,22 @@ def load(source: ModelSource) -> Journal:
     """
     _check_source(source)
     given = _plain(source.parameters)
-    nudged = [{**given, name: _other_values(value)[0]} for name, value in given.items()]
-    repeated = [given] if given else []
-    outcomes = run_script(source, [given, *repeated, *nudged], stop_at_error=True)
-    journal = _journal(outcomes[0])
-    if not given:
-        return journal
-    if not _same(journal, _journal(outcomes[1])):
-        note = (
-            f"{source.name} builds a different model each time it runs, so the effect of its "
-            "parameters cannot be told from chance. Seed its random numbers."
-        )
-        return replace(journal, notes=(*journal.notes, note))
-    trials = outcomes[2:]
-    trials += run_script(source, nudged[len(trials) :], stop_at_error=False)
-    for name, trial in zip(given, trials, strict=True):
-        if isinstance(trial.result, CritexError) or _same(journal, trial.result):
-            _refuse_if_idle(source, name, outcomes[0], trial)
+    with closing(Child(source)) as child:
+        (base,) = child.run([given])
+        journal = _journal(base)
+        if given and not _same(journal, _journal(child.run([given])[0])):
+            note = (
+                f"{source.name} builds a different model each time it runs, so the effect of its "
+                "parameters cannot be told from chance. Seed its random numbers."
+            )
+            return replace(journal, notes=(*journal.notes, note))
+        for name in given:
+            if _is_idle(name, given, base, child):
+                raise InputError(
+                    f"parameter {name!r} changes nothing in the model that {source.name} builds. "
+                    "Remove it, or name the variable that the model's commands use."
+                )
     return journal
-
-
-def load_many(source: ModelSource, parameter_sets: Sequence[Parameters]) -> list[Journal]:
-    """A journal for each set of parameters, laid over the source's own, from one child process.
-
-    Call ``load`` once first: only it finds the parameters that change nothing.
-    """
-    _check_source(source)
-    sets = [_plain({**source.parameters, **changes}) for changes in parameter_sets]
-    outcomes = run_script(source, sets, stop_at_error=True)
-    if outcomes and isinstance(error := outcomes[-1].result, CritexError):
-        values = ", ".join(f"{name} = {value!r}" for name, value in sets[len(outcomes) - 1].items())
-        raise type(error)(f"With {values}: {error}") if values else error
-    return [_journal(outcome) for outcome in outcomes]
 
 
 def _check_source(source: ModelSource) -> None:
@@ -102,16 +129,15 @@ def _other_values(value: Value) -> list[Value]:
     return [other for other in (*near, value * 1.01, value * 10, value / 10, 0) if other != value]
 
 
-def _refuse_if_idle(source: ModelSource, name: str, base: Outcome, first: Outcome) -> None:
+def _is_idle(name: str, given: Parameters, base: Outcome, child: Child) -> bool:
     """A trial that fails proves nothing, unless all do: then the script depends on the value."""
-    given = _plain(source.parameters)
-    sets = [{**given, name: other} for other in _other_values(given[name])[1:]]
+    trials = [{**given, name: other} for other in _other_values(given[name])]
     if name not in base.unchanged:
-        sets.append({other: value for other, value in given.items() if other != name})
-    trials = [first, *run_script(source, sets, stop_at_error=False)]
-    built = [trial.result for trial in trials if isinstance(trial.result, Journal)]
-    if built and all(_same(_journal(base), journal) for journal in built):
-        raise InputError(
-            f"parameter {name!r} changes nothing in the model that {source.name} builds. Remove "
-            "it, or name the variable that the model's commands use."
-        )
+        trials.insert(0, {other: value for other, value in given.items() if other != name})
+    idle = False
+    for trial in trials:
+        if isinstance(result := child.run([trial])[0].result, Journal):
+            if not _same(_journal(base), result):
+                return False
+            idle = True
+    return idle

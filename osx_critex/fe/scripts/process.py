@@ -7,8 +7,9 @@ import signal
 import subprocess
 import sys
 import tempfile
+import threading
 from collections.abc import Iterator, Sequence
-from contextlib import suppress
+from contextlib import ExitStack, suppress
 from dataclasses import replace
 from pathlib import Path
 
@@ -35,22 +36,93 @@ _ENVIRONMENT = {
     "OPENBLAS_NUM_THREADS": "1",
 }
 _START_UP_SECONDS = 30.0
-_LONGEST_WAIT = 1e6  # seconds; Windows takes little more
 
 
-def run_script(
-    source: ModelSource, sets: Sequence[Parameters], stop_at_error: bool
-) -> list[Outcome]:
-    """An outcome for each set, or up to the first error. A child that dies is replaced."""
-    outcomes: list[Outcome] = []
-    while len(outcomes) < len(sets):
-        outcomes += _run_child(_job(source, sets[len(outcomes) :], stop_at_error))
-        if stop_at_error and isinstance(outcomes[-1].result, CritexError):
-            break
-    return outcomes
+class Child:
+    """A process that runs one source again and again. It starts on demand, and after a crash."""
+
+    def __init__(self, source: ModelSource) -> None:
+        self._job = _job(source)
+        self._process: subprocess.Popen[bytes] | None = None
+        self._resources = ExitStack()
+
+    def run(self, sets: Sequence[Parameters], stop_at_error: bool = False) -> list[Outcome]:
+        """An outcome for each set, or up to the first error."""
+        outcomes: list[Outcome] = []
+        try:
+            while len(outcomes) < len(sets):
+                for outcome in self._batch(sets[len(outcomes) :]):
+                    outcomes.append(outcome)
+                    if stop_at_error and isinstance(outcome.result, CritexError):
+                        self.close()  # rather than wait for the rest
+                        return outcomes
+        except BaseException:
+            self.close()
+            raise
+        return outcomes
+
+    def close(self) -> None:
+        """End the process, and delete whatever the script wrote."""
+        self._process = None
+        self._resources.close()
+
+    def _batch(self, sets: Sequence[Parameters]) -> Iterator[Outcome]:
+        fresh = self._process is None
+        process = self._process = self._process or self._start()
+        assert process.stdin and process.stdout
+        # The child times each run itself; this is for one that cannot even do that.
+        limit = self._job.source.timeout * len(sets) + _START_UP_SECONDS
+        backstop = threading.Timer(min(limit, threading.TIMEOUT_MAX), process.kill)
+        backstop.daemon = True
+        backstop.start()
+        try:
+            if fresh:
+                while process.stdout.readline() not in (exchange.READY, b""):
+                    pass  # something in the environment prints as Python starts
+                pickle.dump(self._job, process.stdin)
+            pickle.dump(list(sets), process.stdin)
+            process.stdin.flush()
+            for _ in sets:
+                outcome: Outcome = pickle.load(process.stdout)
+                if outcome.last:
+                    self.close()
+                yield outcome
+                if outcome.last:
+                    return
+        except (EOFError, OSError, pickle.UnpicklingError):
+            code = process.wait()
+            cause = _cause_of_death(self._job, self._scratch, code if backstop.is_alive() else None)
+            self.close()
+            yield Outcome(InputError(cause))
+        finally:
+            backstop.cancel()
+
+    def _start(self) -> subprocess.Popen[bytes]:
+        folder = tempfile.TemporaryDirectory(prefix="osx-", ignore_cleanup_errors=True)
+        self._scratch = scratch = Path(self._resources.enter_context(folder)).resolve()
+        (scratch / exchange.STATUS).write_bytes(bytes(exchange.STATUS_SIZE))
+        (scratch / exchange.STACK).touch()
+        with (scratch / exchange.LOG).open("wb") as log:
+            process = subprocess.Popen(
+                [sys.executable, "-P", "-c", _START, str(Path(__file__).parents[3]), str(scratch)],
+                stdin=subprocess.PIPE,
+                stdout=subprocess.PIPE,
+                stderr=log,
+                env={**os.environ, **_ENVIRONMENT},
+            )
+        self._resources.callback(_end, process)
+        return process
 
 
-def _job(source: ModelSource, sets: Sequence[Parameters], stop_at_error: bool) -> Job:
+def _end(process: subprocess.Popen[bytes]) -> None:
+    process.kill()
+    process.wait()
+    for pipe in filter(None, (process.stdin, process.stdout)):
+        with suppress(OSError):
+            pipe.close()
+
+
+def _job(source: ModelSource) -> Job:
     pickled, import_path = b"", []
     if callable(source.script):
         import cloudpickle
@@ -64,57 +136,13 @@ def _job(source: ModelSource, sets: Sequence[Parameters], stop_at_error: bool) -
             ) from None
         import_path = [str(Path(entry).resolve()) for entry in sys.path]
     portable = replace(source, script=source.path or "", parameters={})
-    return Job(portable, sets, stop_at_error, pickled, str(source.folder), source.name, import_path)
-
-
-def _run_child(job: Job) -> list[Outcome]:
-    with tempfile.TemporaryDirectory(prefix="osx-", ignore_cleanup_errors=True) as name:
-        scratch = Path(name).resolve()
-        (scratch / exchange.JOB).write_bytes(pickle.dumps(job))
-        (scratch / exchange.STATUS).write_bytes(bytes(exchange.STATUS_SIZE))
-        (scratch / exchange.OUTCOMES).touch()
-        (scratch / exchange.STACK).touch()
-        code = _wait_for_child(scratch, job)
-        outcomes = list(_read_outcomes(scratch / exchange.OUTCOMES))
-        between_runs = _status(scratch) == ["done"]
-        if len(outcomes) < len(job.sets) and not (outcomes and between_runs):
-            outcomes.append(Outcome(InputError(_cause_of_death(job, scratch, code))))
-        return outcomes
-
-
-def _wait_for_child(scratch: Path, job: Job) -> int | None:
-    """The exit code, or None if it had to be killed. The child times each run itself."""
-    package_parent = Path(__file__).parents[3]
-    limit = min(job.source.timeout * len(job.sets) + _START_UP_SECONDS, _LONGEST_WAIT)
-    with (scratch / exchange.LOG).open("wb") as log:
-        try:
-            return subprocess.run(
-                [sys.executable, "-P", "-c", _START, str(package_parent), str(scratch)],
-                stdin=subprocess.DEVNULL,
-                stdout=subprocess.DEVNULL,
-                stderr=log,
-                env={**os.environ, **_ENVIRONMENT},
-                timeout=limit,
-                check=False,
-            ).returncode
-        except subprocess.TimeoutExpired:
-            return None
-
-
-def _read_outcomes(path: Path) -> Iterator[Outcome]:
-    with path.open("rb") as stream, suppress(EOFError, pickle.UnpicklingError):
-        while True:
-            yield pickle.load(stream)
-
-
-def _status(scratch: Path) -> list[str]:
-    written = (scratch / exchange.STATUS).read_bytes().partition(b"\0")[0]
-    return written.decode(errors="replace").splitlines()
+    return Job(portable, pickled, str(source.folder), source.name, import_path)
 
 
 def _cause_of_death(job: Job, scratch: Path, code: int | None) -> str:
     stack = (scratch / exchange.STACK).read_text("utf-8", "replace")
-    status = _status(scratch)
+    written = (scratch / exchange.STATUS).read_bytes().partition(b"\0")[0]
+    status = written.decode(errors="replace").splitlines()
     command, where = status if len(status) == 2 else ("", _place_in_stack(stack, job))
     if code is None or stack.startswith("Timeout"):
         return (

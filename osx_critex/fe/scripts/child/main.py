@@ -3,6 +3,7 @@
 import faulthandler
 import os
 import pickle
+from contextlib import suppress
 from pathlib import Path
 from typing import BinaryIO, NoReturn, Protocol
 
@@ -32,38 +33,52 @@ class Language(Protocol):
 
 
 def main(scratch_name: str) -> NoReturn:
-    """Serve the job that the calling process left in the scratch folder."""
+    """Answer the calling process until it closes the pipe."""
     scratch = Path(scratch_name)
-    job: Job = pickle.loads((scratch / exchange.JOB).read_bytes())
+    requests, replies = _take_pipes()
     stack = (scratch / exchange.STACK).open("w")
     faulthandler.enable(stack)
-    status = Status(scratch / exchange.STATUS)
-    with (scratch / exchange.OUTCOMES).open("wb") as outcomes:
-        try:
-            runs = _Runs(job, scratch, status, outcomes)
-        except CritexError as error:
-            _report(Outcome(error), outcomes, status)
-        else:
-            for parameters in job.sets:
+    with suppress(EOFError, BrokenPipeError, KeyboardInterrupt):
+        job: Job = pickle.load(requests)
+        runs = None
+        while True:
+            for parameters in pickle.load(requests):
+                try:
+                    runs = runs or _Runs(job, scratch, replies)
+                except CritexError as error:
+                    _report(Outcome(error), replies)
+                    continue
                 faulthandler.dump_traceback_later(job.source.timeout, exit=True, file=stack)
-                if not runs.run(Replacements(parameters, job.name)) and job.stop_at_error:
-                    break
+                runs.run(Replacements(parameters, job.name))
+            faulthandler.cancel_dump_traceback_later()
     _exit_now(0)  # without waiting for the script's threads or exit handlers
 
 
-def _report(outcome: Outcome, outcomes: BinaryIO, status: Status) -> None:
-    pickle.dump(outcome, outcomes, pickle.HIGHEST_PROTOCOL)
-    outcomes.flush()
-    status.write("done")
+def _take_pipes() -> tuple[BinaryIO, BinaryIO]:
+    """Move the pipes out of the script's reach: it reads nothing, and prints to nowhere."""
+    pipes = os.dup(0), os.dup(1)
+    nowhere = os.open(os.devnull, os.O_RDWR)
+    for standard in (0, 1):
+        os.dup2(nowhere, standard)
+    if hasattr(os, "register_at_fork"):
+        # A process that the script forks must not keep them open after this one has died.
+        os.register_at_fork(after_in_child=lambda: [os.dup2(nowhere, pipe) for pipe in pipes])
+    os.write(pipes[1], exchange.READY)
+    return os.fdopen(pipes[0], "rb"), os.fdopen(pipes[1], "wb")
+
+
+def _report(outcome: Outcome, replies: BinaryIO) -> None:
+    replies.write(pickle.dumps(outcome, pickle.HIGHEST_PROTOCOL))
+    replies.flush()
 
 
 class _Runs:
     """The runs of one job, which share an interpreter but nothing that a script can see."""
 
-    def __init__(self, job: Job, scratch: Path, status: Status, outcomes: BinaryIO) -> None:
-        self.job, self.status, self.outcomes = job, status, outcomes
+    def __init__(self, job: Job, scratch: Path, replies: BinaryIO) -> None:
+        self.job, self.replies = job, replies
         self.overlay = Overlay(scratch, Places(Path(job.folder)))
-        self.recorder = Recorder(job.source, self.overlay, status)
+        self.recorder = Recorder(job.source, self.overlay, Status(scratch / exchange.STATUS))
         self.language = self._language()
         file_functions.install(self.overlay)
 
@@ -76,14 +91,13 @@ class _Runs:
 
         return Python(self.job, self.recorder, self.overlay)
 
-    def run(self, replacements: Replacements) -> bool:
-        """Run the script and report; False if that was an error."""
+    def run(self, replacements: Replacements) -> None:
+        """Run the script, and report."""
 
         def leave() -> NoReturn:
-            self._conclude(replacements, None)
+            _report(self._outcome(replacements, None)._replace(last=True), self.replies)
             _exit_now(0)
 
-        self.status.write("")
         self.overlay.reset()
         self.recorder.start(replacements, leave)
         failure = None
@@ -93,15 +107,13 @@ class _Runs:
             pass
         except InputError as error:
             failure = error
-        return self._conclude(replacements, failure)
+        _report(self._outcome(replacements, failure), self.replies)
 
-    def _conclude(self, replacements: Replacements, failure: InputError | None) -> bool:
+    def _outcome(self, replacements: Replacements, failure: InputError | None) -> Outcome:
         try:
-            outcome = Outcome(self._journal(replacements, failure), replacements.unchanged)
+            return Outcome(self._journal(replacements, failure), replacements.unchanged)
         except InputError as error:
-            outcome = Outcome(InputError(self.overlay.unmasked(str(error))))
-        _report(outcome, self.outcomes, self.status)
-        return isinstance(outcome.result, Journal)
+            return Outcome(InputError(self.overlay.unmasked(str(error))))
 
     def _journal(self, replacements: Replacements, failure: InputError | None) -> Journal:
         replacements.refuse_misuse()
@@ -110,10 +122,11 @@ class _Runs:
             raise InputError(f"{self.job.name} builds no model. {self.language.advice()}")
         replacements.refuse_unknown()
         state = StartingState(recording, self.job.source.patterns)
-        notes = (*replacements.notes, *state.notes, *recording.notes)
+        notes = (*replacements.notes, *state.notes, *recording.notes, *self.overlay.notes)
         return Journal(
             tuple(state.commands),
             tuple(dict.fromkeys(self.overlay.unmasked(note) for note in notes)),
             (*state.left_out, *recording.left_out, *self.overlay.left_out()),
             dict(self.overlay.files),
+            *state.vertical_and_weight(),
         )

@@ -14,6 +14,7 @@ import errno
 import hashlib
 import io
 import os
+import re
 import shutil
 import stat
 from contextlib import suppress
@@ -26,6 +27,7 @@ from osx_critex.fe.scripts.places import Places
 _real = SimpleNamespace(**vars(os))
 _open = io.open
 _FILES_LISTED = 5
+_DRIVE = re.compile(r"[A-Za-z]:[\\/]")
 
 
 def _exists(path: str) -> bool:
@@ -62,6 +64,7 @@ class Overlay:
         self.places = places
         self.files: dict[str, str] = {}
         """The SHA-256 of each of the user's files that was read, by its short name."""
+        self.notes: list[str] = []
         self._root, self.temporary = str(scratch / "root"), str(scratch / "tmp")
         self._deleted: set[str] = set()
         self._written: dict[str, None] = {}
@@ -100,7 +103,9 @@ class Overlay:
     def for_reading(self, path: Any) -> str:
         """``visible``, and the file is hashed if it is one of the user's."""
         found = self.visible(path)
-        if found == self.real(path) and (name := self.places.name(found)):
+        if not _exists(found) and self.places.name(self.real(path)):
+            found = self._as_on_windows(os.fsdecode(path)) or found
+        if found == self.real(found) and (name := self.places.name(found)):
             with suppress(OSError):
                 if found not in self._hashes and stat.S_ISREG(_real.stat(found).st_mode):
                     with _open(found, "rb") as file:
@@ -109,8 +114,32 @@ class Overlay:
                     self.files[name] = self._hashes[found]
         return found
 
+    def _as_on_windows(self, path: str) -> str | None:
+        """A script from Windows uses backslashes, any case, and its author's drive and folders."""
+        parts = path.replace("\\", "/").split("/")
+        if not _DRIVE.match(path):
+            return self._in_any_case(parts if parts[0] else [os.sep, *parts[1:]])
+        for start in range(1, len(parts)):
+            if found := self._in_any_case([str(self.places.folder), *parts[start:]]):
+                self.notes.append(f"{path} does not exist here; {'/'.join(parts[start:])} is used.")
+                return found
+        return None
+
+    def _in_any_case(self, parts: list[str]) -> str | None:
+        here = ""
+        for part in parts:
+            if not self.exists(os.path.join(here, part)):
+                names = self.listdir(here or ".") if self.is_folder(here or ".") else []
+                part = next((name for name in names if name.lower() == part.lower()), "")
+                if not part:
+                    return None
+            here = os.path.join(here, part)
+        return self.visible(here)
+
     def for_writing(self, path: Any, keep: bool = False, make_folder: bool = False) -> str:
         """Where a write goes. With ``keep``, the user's file is first copied there."""
+        path = os.fsdecode(path).replace("\\", "/")
+        make_folder |= os.name != "nt" and bool(_DRIVE.match(path))
         real, shadow = self.real(path), self.shadow(path)
         if real.startswith(("/dev/", "\\\\.\\", self.temporary)):
             return real
@@ -193,6 +222,7 @@ class Overlay:
         self._deleted.clear()
         self._written.clear()
         self.files.clear()
+        self.notes.clear()
 
     def left_out(self) -> list[str]:
         """What the script would have written."""

@@ -33,7 +33,7 @@ class Python:
     def __init__(self, job: Job, recorder: Recorder, overlay: Overlay) -> None:
         self._job, self._recorder, self._overlay = job, recorder, overlay
         self._script = "" if job.pickled else str(job.source.script)
-        self._names = {name for parameters in job.sets for name in parameters}
+        self._names: set[str] = set()
         self._compiled: dict[str, list[Compiled]] = {}
         self._users_modules: set[str] = set()
         self._import_path = [job.folder, *job.import_path, *sys.path]
@@ -45,6 +45,9 @@ class Python:
     def run(self, replacements: Replacements) -> None:
         """Run it to its end; ``InputError`` names the place of a failure."""
         self._replacements = replacements
+        if not self._names.issuperset(replacements.values):
+            self._names.update(replacements.values)
+            self._compiled.clear()
         self._start_afresh()
         try:
             if self._job.pickled:

@@ -79,6 +79,10 @@ class Recorder:
         finally:
             self.status.write("")
 
+    def warn(self, note: str) -> None:
+        """Add a warning to the model being built."""
+        self._session.recording.notes.append(note)
+
     def _stop(self) -> NoReturn:
         self._stops += 1
         if self._stops > _SWALLOWED_STOPS:  # a loop around a bare `except` would never end

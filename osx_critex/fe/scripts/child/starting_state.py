@@ -30,7 +30,7 @@ class StartingState:
         if recording.recorders:
             self.left_out.append(f"{recording.recorders} recorder{'s' * (recording.recorders > 1)}")
         loaded = [pattern for pattern in recording.patterns if pattern.loads]
-        self._verticals = vertical_axes(recording.commands) if loaded else ()
+        self._verticals = vertical_axes(recording.commands)
         self._held = self._choose(loaded)
         self._stages = self._leading_stages()
         self._applied = {p: f for stage in self._stages for p, f in stage.factors.items() if f}
@@ -39,6 +39,18 @@ class StartingState:
         self.commands += [c for c in recording.commands if c.name == "constraints"][-1:]
         for pattern in self._held:
             self.notes += self._remarks(pattern)
+
+    def vertical_and_weight(self) -> tuple[int | None, float]:
+        """The axis that points up, and the held load down it; zero if that is not all known."""
+        weights = {
+            axis: -sum(self._factor(pattern) * pattern.force[axis] for pattern in self._held)
+            for axis in reversed(self._verticals)
+        }
+        if not weights:
+            return None, 0.0
+        axis = max(weights, key=weights.__getitem__)
+        known = not any(pattern.has_other_loads for pattern in self._held)
+        return axis, weights[axis] if known and weights[axis] > 0 else 0.0
 
     def _choose(self, patterns: list[Pattern]) -> list[Pattern]:
         if self._wanted is not None:

@@ -1,0 +1,125 @@
+"""What a model is, before any study of it: what ``osx-critex check`` reports."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+from os import PathLike
+from pathlib import Path
+from typing import Any
+
+from osx_critex.errors import InputError
+from osx_critex.fe.description import Description, describe
+from osx_critex.fe.execution import open_executor
+from osx_critex.fe.journal import Journal
+from osx_critex.fe.model import Model
+from osx_critex.fe.plausibility import Weighing, weigh
+from osx_critex.fe.scripts import load
+from osx_critex.study.document import read_document
+from osx_critex.study.schema.model import ModelTable
+from osx_critex.study.schema.validation import validated
+from osx_critex.study.storage import plain_data
+from osx_critex.units import Units
+
+_STAND_IN_UNITS = "N-m"  # periods, masses and damping ratios do not depend on them
+
+
+@dataclass(frozen=True, eq=False)
+class Examined:
+    """A model, loaded and described. ``units`` is None for a bare script that was given none."""
+
+    table: ModelTable
+    folder: Path
+    units: Units | None
+    journal: Journal
+    description: Description
+    weighing: Weighing
+
+    @property
+    def vertical(self) -> int | None:
+        """The axis that points up, from 0."""
+        return self.weighing.vertical
+
+    @property
+    def data(self) -> dict[str, Any]:
+        """What ``check --json`` prints. Masses and weights are in the model's units."""
+        found = self.description
+        warnings = [*self.journal.notes, *found.warnings, *self.weighing.warnings(self.units)]
+        data: dict[str, Any] = plain_data(
+            {
+                "script": self.table.source(self.folder).name,
+                "units": self.units and str(self.units),
+                "dimensions": found.dimensions,
+                "nodes": len(found.nodes),
+                "elements": len(found.elements),
+                "dofs": found.dofs,
+                "mass": found.mass,
+                "gravity_load": self.weighing.weight,
+                "likely_length_unit": self.weighing.length_unit,
+                "periods": found.periods,
+                "damping_ratios": found.damping_ratios,
+                "participating_mass": found.participating_mass.tolist(),
+                "linear": found.linear,
+                "nonlinear_because": found.nonlinear_because,
+                "left_out": self.journal.left_out,
+                "files": self.journal.files,
+                "warnings": warnings,
+            }
+        )
+        return data
+
+
+def examine(
+    path: str | PathLike[str],
+    *,
+    units: str | None = None,
+    function: str | None = None,
+    which: int | None = None,
+    timeout: float | None = None,
+) -> Examined:
+    """Load and describe a script, or a study file's model. The options replace the study's."""
+    path = Path(path)
+    options = {"units": units, "function": function, "which": which, "timeout": timeout}
+    given = {key: value for key, value in options.items() if value is not None}
+    is_study = path.suffix.lower() == ".toml"
+    if is_study:
+        table, folder = _model_table(path, given), path.parent
+    else:
+        table = validated(ModelTable, {"script": path, "units": _STAND_IN_UNITS, **given})
+        folder = Path()
+    journal = load(table.source(folder))
+    model = Model(journal, Units.parse(table.units), table.damping)
+    with open_executor(workers=1) as executor:
+        description = describe(executor, model)
+    stated = model.units if units or is_study else None
+    return Examined(table, folder, stated, journal, description, weigh(journal, description))
+
+
+def _model_table(study: Path, options: Mapping[str, Any]) -> ModelTable:
+    """The whole study is checked, unless the file holds nothing but its model."""
+    from osx_critex.study.runner import parse_study
+
+    document = dict(read_document(study))
+    try:
+        if not isinstance(document.get("model"), Mapping):
+            raise InputError("there is no [model] table to check.")
+        document["model"] = {**document["model"], **options}
+        if document.keys() - {"model", "title"}:
+            parse_study(document)
+        return validated(ModelTable, document["model"])
+    except InputError as error:
+        raise InputError(f"{study}: {error}") from None
+
+
+def check(
+    path: str | PathLike[str],
+    *,
+    units: str | None = None,
+    function: str | None = None,
+    which: int | None = None,
+    timeout: float | None = None,
+) -> dict[str, Any]:
+    """What ``osx-critex check PATH --json`` prints: ``periods``, ``linear``, ``warnings`` and more.
+
+    Raises:
+        InputError: the script fails, or its model has no mass or is a mechanism.
+    """
+    return examine(path, units=units, function=function, which=which, timeout=timeout).data

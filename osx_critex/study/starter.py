@@ -1,0 +1,102 @@
+"""A first study of a model, written from what ``check`` found."""
+
+import json
+import os
+from collections.abc import Iterator, Mapping
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from osx_critex.errors import InputError
+from osx_critex.study.check import Examined
+from osx_critex.units import GRAVITY, Units
+
+_DAMPING = 0.05
+_UNDAMPED = 1e-6
+_CAPACITY_IN_G = 2.0  # the placeholder is the sway under a steady push of this size
+_STATIONARY = "duration = 20.0          # s"
+_ENVELOPED = (
+    "duration = 10.0          # s\n"
+    'envelope = { kind = "exponential", amplitude = 2.17, decay = 0.13, rise = 0.5 }'
+)
+
+
+def write_starter(examined: Examined, path: Path) -> None:
+    """Write a study that runs as it is. Its capacity and earthquake are placeholders."""
+    if examined.units is None:
+        likely = examined.weighing.length_unit
+        hint = f" (weight over mass suggests lengths in {likely})" if likely else ""
+        raise InputError(f"a study needs the script's units{hint}. Add them, as in --units kN-m.")
+    if path.exists():
+        raise InputError(f"{path} exists already. Give --starter a new name.")
+    text = "\n".join(_lines(examined, examined.units, path.resolve().parent))
+    path.parent.mkdir(parents=True, exist_ok=True)
+    path.write_text(f"{text}\n", encoding="utf-8")
+
+
+def _lines(examined: Examined, units: Units, folder: Path) -> Iterator[str]:
+    found, source = examined.description, examined.table.source(examined.folder)
+    axis, mode, node = _main_sway(examined)
+    sway = _CAPACITY_IN_G * GRAVITY / units.length * (found.periods[mode] / (2 * np.pi)) ** 2
+    yield f"# A first study of {source.name}. Replace the capacity and the earthquake with your own."
+    yield "\n[model]"
+    table = examined.table.model_dump(exclude_defaults=True)
+    table["script"] = _relative(Path(str(source.path)), folder)
+    yield from (f"{key} = {_toml(value)}" for key, value in table.items())
+    if examined.table.damping is None and _lacks_damping(examined, axis):
+        yield f"damping = {_DAMPING}           # assumed: the script leaves modes undamped"
+    yield f"""
+[[response]]
+name = "node {node}"
+kind = "displacement"
+node = {node}
+dof = {axis + 1}
+capacity = {float(f"{sway:.2g}")}  # {units.length_name}; a placeholder
+
+[excitation]             # always SI; placeholders, or give records = ["records/*.AT2"]
+direction = {axis + 1}
+band_hz = [0.0, 25.0]
+{_STATIONARY if found.linear else _ENVELOPED}
+energy = 1.45            # m²/s⁴, the variance of the ground acceleration
+zero_crossing_rate = 1.64
+entropy_rate = 0.095
+
+[analysis]
+seed = 1"""
+
+
+def _main_sway(examined: Examined) -> tuple[int, int, int]:
+    """A horizontal axis, the mode with most mass along it, and the node that moves most in it."""
+    found = examined.description
+    shares = found.participating_mass
+    totals = shares.sum(axis=0) * np.array(found.mass)
+    level = [axis for axis in range(found.dimensions) if axis != examined.vertical]
+    heavy = [axis for axis in level if totals[axis] > 0.1 * totals.max()]
+    axis = heavy[0] if heavy else int(totals.argmax())
+    mode = int(shares[:, axis].argmax())
+    return axis, mode, found.nodes[int(np.abs(found.mode_shapes[mode, :, axis]).argmax())]
+
+
+def _lacks_damping(examined: Examined, axis: int) -> bool:
+    found = examined.description
+    modes = zip(found.periods, found.damping_ratios, found.participating_mass[:, axis], strict=True)
+    in_band = [ratio for period, ratio, share in modes if period > 1 / 25 and share > 1e-9]
+    return min(in_band, default=found.damping_ratios[0]) <= _UNDAMPED
+
+
+def _relative(script: Path, folder: Path) -> str:
+    try:
+        return Path(os.path.relpath(script, folder)).as_posix()
+    except ValueError:  # on another drive
+        return script.as_posix()
+
+
+def _toml(value: Any) -> str:
+    """JSON's numbers, text and truth values are TOML's too."""
+    if isinstance(value, Mapping):
+        pairs = (f"{json.dumps(key)} = {_toml(item)}" for key, item in value.items())
+        return f"{{ {', '.join(pairs)} }}"
+    if isinstance(value, list | tuple):
+        return f"[{', '.join(map(_toml, value))}]"
+    return json.dumps(value, ensure_ascii=False)
