@@ -1,5 +1,7 @@
 """A response's capacity, fixed or random, in the response's own units."""
 
+from collections.abc import Sequence
+
 import numpy as np
 from scipy.special import softmax
 
@@ -32,6 +34,14 @@ def chance_exceeded(capacity: Capacity, demand: Array) -> Array:
     if isinstance(capacity, int | float):
         return (demand > capacity).astype(float)
     return np.asarray(capacity.cdf(demand))
+
+
+def chance_any_exceeded(capacities: Sequence[Capacity], peaks: Array) -> Array:
+    """For each motion of ``peaks[responses, motions]``, the chance that some capacity is below."""
+    failed = np.zeros(peaks.shape[1])
+    for capacity, demand in zip(capacities, peaks, strict=True):
+        failed += (1 - failed) * chance_exceeded(capacity, demand)
+    return failed
 
 
 def quadrature(capacity: Capacity) -> tuple[Array, Array]:

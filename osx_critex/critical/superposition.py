@@ -6,7 +6,7 @@ import numpy as np
 
 from osx_critex import progress
 from osx_critex.arrays import Array
-from osx_critex.critical.capacity import Capacity, chance_exceeded
+from osx_critex.critical.capacity import Capacity, chance_any_exceeded
 from osx_critex.critical.importance import UnionSampler
 from osx_critex.critical.response_basis import ResponseBasis, response_basis
 from osx_critex.critical.simulated import Simulated
@@ -46,10 +46,10 @@ def simulate_linear(
 
     # The pilot only chooses the method; counting it too would bias the estimate.
     peaks = simulate_peaks(basis, static, min(samples, _PILOT), rng)
-    pilot = _failure_chances(peaks, capacities)
+    pilot = chance_any_exceeded(capacities, peaks)
     if pilot.mean() > 0.2 or pilot.mean() ** 2 * samples * 0.04**2 > np.mean(pilot**2) > 0:
         peaks = simulate_peaks(basis, static, samples, rng)
-        return _estimate(_failure_chances(peaks, capacities), PLAIN, peaks)
+        return _estimate(chance_any_exceeded(capacities, peaks), PLAIN, peaks)
 
     sampler = UnionSampler(basis, static, capacities)
     if not sampler.possible:
@@ -85,14 +85,6 @@ def _batches(basis: ResponseBasis, samples: int) -> Iterator[int]:
             count = min(size, samples - start)
             yield count
             advance(count)
-
-
-def _failure_chances(peaks: Array, capacities: Sequence[Capacity]) -> Array:
-    """For each motion, the chance that some capacity is below its peak."""
-    failed = np.zeros(peaks.shape[1])
-    for capacity, demand in zip(capacities, peaks, strict=True):
-        failed += (1 - failed) * chance_exceeded(capacity, demand)
-    return failed
 
 
 def _estimate(values: Array, method: str, peaks: Array) -> Simulated:

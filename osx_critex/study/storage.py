@@ -104,6 +104,5 @@ def _read_csv(path: Path, text_columns: list[str]) -> pd.DataFrame:
         dtype={_guard(name): str for name in text_columns},
         keep_default_na=False,
         na_values=[""],
-        float_precision="round_trip",
     )
     return _map_text(table, _unguard)

@@ -39,7 +39,9 @@ def test_variance_from_rest_grows_as_caughey_and_stumpf_found():
     ratio = 0.05 * 6 / damped
     ripple = 1 + ratio * np.sin(2 * damped * time) + 2 * (ratio * np.sin(damped * time)) ** 2
     exact = np.pi / (4 * 0.05 * 6**3) * (1 - np.exp(-0.6 * time) * ripple)
-    assert basis.stds[0] ** 2 == pytest.approx(exact, abs=2e-3 * exact.max())
+    # Their noise has no upper edge; what lies above ours would add h(t)² / top.
+    exact -= (np.exp(-0.3 * time) * np.sin(damped * time) / damped) ** 2 / 150
+    assert basis.stds[0] ** 2 == pytest.approx(exact, abs=5e-4 * exact.max())
 
 
 @pytest.mark.parametrize("envelope", [None, Exponential(2.17, 0.13, 0.5)])

@@ -13,8 +13,10 @@ import osx_critex
 
 NAME = "<img src=x onerror=\"document.title='run'\"> $a_$ & é"
 # Frames the page as it is, and writes what the browser made of it into its own title.
-PROBE = """<meta charset="utf-8"><iframe src="report.html" style="width:1366px;height:768px" onload="
-const page = this.contentDocument, bottom = id => page.getElementById(id).getBoundingClientRect().bottom;
+PROBE = """<meta charset="utf-8">
+<iframe src="report.html" style="width:1366px;height:768px" onload="
+const page = this.contentDocument;
+const bottom = id => page.getElementById(id).getBoundingClientRect().bottom;
 document.title = JSON.stringify({
   title: page.title,
   text: page.body.innerText,
@@ -31,7 +33,9 @@ def browser_title(page, profile):
     if browser is None:
         assert not os.environ.get("OSX_CRITEX_REQUIRE_BROWSER")
         pytest.skip("Chromium is not on the PATH")
-    flags = ["--headless", "--disable-gpu", "--disable-quic", "--no-first-run", "--disable-background-networking", "--disable-component-update", "--disable-sync", "--allow-file-access-from-files", "--dump-dom"]
+    flags = ["--headless", "--dump-dom", "--allow-file-access-from-files", "--no-first-run"]
+    quiet = ("gpu", "quic", "background-networking", "component-update", "sync")
+    flags += [f"--disable-{feature}" for feature in quiet]
     if hasattr(os, "geteuid") and os.geteuid() == 0:
         flags.append("--no-sandbox")
     command = [browser, *flags, f"--user-data-dir={profile}", page.as_uri()]
