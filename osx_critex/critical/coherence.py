@@ -52,6 +52,11 @@ class CoherenceBounds:
     def free_phase(self) -> bool:
         return self.phase >= np.pi
 
+    @property
+    def admit_one_motion(self) -> bool:
+        """Whether the same motion at every support is sure to lie within the bounds."""
+        return self.highest == 1 and (self.free_phase or len(set(self.delays)) < 2)
+
     def wave(self, omega: Array, inputs: int) -> ComplexArray:
         """The known wave's motion at each support, [bins, m]."""
         return np.exp(-1j * np.outer(omega, self.delays or np.zeros(inputs)))

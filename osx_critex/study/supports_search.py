@@ -64,7 +64,7 @@ def choose_matrix(
         status=_status(found),
         gap=found.worst.gap,
         largest_stds=found.largest_stds,
-        warnings=one_support._coarse_grid_warning(
+        warnings=one_support.coarse_grid_warning(
             found.largest_stds, refined.largest_stds, state.grid
         ),
     )
@@ -83,7 +83,7 @@ def choose_matrix(
         assumptions=[f"The critical spectral matrix is the one of largest variance of {name}."],
         warnings=[
             *chosen.warnings,
-            *one_support._realism_warnings(replace(setup, constraints=constraints[0])),
+            *one_support.realism_warnings(replace(setup, constraints=constraints[0])),
         ],
     )
     if not other_search:
@@ -96,10 +96,10 @@ def choose_matrix(
         spectrum=shared.spectrum,
         status=shared.status if chosen.status == CONVERGED else chosen.status,
         gap=None if shared.gap is None else shared.gap + found.worst.gap,
-        tables={"sensitivity": one_support._sensitivities(shared, constraints[0])},
+        tables={"sensitivity": one_support.sensitivities(shared, constraints[0])},
         assumptions=[
             f"Coherence and phase are those of largest variance of {name}.",
-            one_support._how_found(shared, setup),
+            one_support.how_found(shared, setup),
         ],
     )
 
