@@ -14,11 +14,14 @@ from osx_critex.fe.execution import open_executor
 from osx_critex.report.page import report_files
 from osx_critex.report.summary import summary_text
 from osx_critex.study import result as study_result
+from osx_critex.study.check import check
 from osx_critex.study.context import Context
 from osx_critex.study.document import read_document
 from osx_critex.study.output import OutputFolder
 from osx_critex.study.runner import parse_study, run_study
 from osx_critex.study.storage import read_result, result_files
+
+__all__ = ["Result", "check", "default_folder", "load_result", "run"]
 
 AnyPath = str | PathLike[str]
 

@@ -49,7 +49,7 @@ def simulate_linear(
     pilot = chance_any_exceeded(capacities, peaks)
     if pilot.mean() > 0.2 or pilot.mean() ** 2 * samples * 0.04**2 > np.mean(pilot**2) > 0:
         peaks = simulate_peaks(basis, static, samples, rng)
-        return _estimate(chance_any_exceeded(capacities, peaks), PLAIN, peaks)
+        return mean_of(chance_any_exceeded(capacities, peaks), PLAIN, peaks)
 
     sampler = UnionSampler(basis, static, capacities)
     if not sampler.possible:
@@ -58,7 +58,7 @@ def simulate_linear(
     while True:
         counts = _batches(basis, min(_IMPORTANCE_ROUND, samples - len(estimates)))
         estimates = np.concatenate([estimates, *(sampler.estimates(n, rng) for n in counts)])
-        found = _estimate(estimates, IMPORTANCE, peaks)
+        found = mean_of(estimates, IMPORTANCE, peaks)
         if len(estimates) >= samples or (found.cov or 0.0) <= _TARGET_COV:
             return found
 
@@ -87,7 +87,8 @@ def _batches(basis: ResponseBasis, samples: int) -> Iterator[int]:
             advance(count)
 
 
-def _estimate(values: Array, method: str, peaks: Array) -> Simulated:
+def mean_of(values: Array, method: str, peaks: Array) -> Simulated:
+    """The estimate that independent, unbiased ``values`` give, one a motion."""
     mean = float(values.mean())
     cov = float(np.std(values / mean, ddof=1) / np.sqrt(len(values))) if mean else None
     return Simulated(min(mean, 1.0), cov, len(values), method, peaks)

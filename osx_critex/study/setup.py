@@ -10,6 +10,7 @@ from osx_critex.critical.worst import require_feasible
 from osx_critex.errors import InputError
 from osx_critex.fe.description import Description, describe
 from osx_critex.fe.model import Input, Model
+from osx_critex.fe.plausibility import weigh
 from osx_critex.fe.responses import Response
 from osx_critex.fe.scripts import ModelSource, load
 from osx_critex.motion.envelopes import Envelope
@@ -65,6 +66,9 @@ class Setup:
         constraints = _constraints(excitation, known)
         source, model = load_model(study.model, context)
         description = describe(context.executor, model)
+        upright = model.journal.vertical
+        if excitation.vertical is None and upright is not None and description.dimensions == 3:
+            excitation = excitation.model_copy(update={"vertical": upright + 1})
         return cls(
             source=source,
             model=model,
@@ -78,7 +82,7 @@ class Setup:
             constraints=constraints,
             estimated=estimated,
             given_spectrum=spectrum,
-            warnings=(*model.journal.notes, *description.warnings, *record_warnings),
+            warnings=(*model_warnings(model, description), *record_warnings),
         )
 
     @property
@@ -99,6 +103,12 @@ def load_model(table: ModelTable, context: Context) -> tuple[ModelSource, Model]
     journal = load(source)
     context.hashes.update(journal.files)
     return source, Model(journal, units, table.damping)
+
+
+def model_warnings(model: Model, description: Description) -> tuple[str, ...]:
+    """What the loader, the model's modes and its weight in the stated units give cause for."""
+    absurd = weigh(model.journal, description).warnings(model.units)
+    return (*model.journal.notes, *description.warnings, *absurd)
 
 
 def horizontal_input(excitation: ExcitationTable, degrees: float) -> Input:

@@ -28,7 +28,7 @@ class ExcitationTable(Table):
         None,
         ge=1,
         le=3,
-        description="With `angle`, the upright axis of a 3-D model; 3 if absent.",
+        description="With `angle`, the upright axis of a 3-D model; inferred if absent.",
     )
     band_hz: tuple[float, float] = Field(
         (0.0, 25.0), description="The spectrum is zero outside these frequencies, Hz."
