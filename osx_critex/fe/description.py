@@ -11,7 +11,6 @@ from osx_critex.fe.damping import has_dashpots
 from osx_critex.fe.execution import Executor
 from osx_critex.fe.model import Model
 from osx_critex.fe.modes import Modes
-from osx_critex.fe.probing import Sparse
 from osx_critex.fe.structure import MOST_DAMPED_MODES, Structure, structure_of
 
 MODES = 12
@@ -65,7 +64,7 @@ def _describe(model: Model) -> Description:
     momentum = structure.mass @ layout.translations
     mass = np.einsum("pa,pa->a", layout.translations, momentum)
     effective = (shapes.T @ momentum / modes.lag[:, None]) ** 2
-    ratios = _ratios(structure, structure.damping, modes) + structure.modal_ratios(len(modes.lag))
+    ratios = structure.ratios(structure.damping, modes) + structure.modal_ratios(len(modes.lag))
     return Description(
         periods=tuple((2 * math.pi * modes.lag).tolist()),
         damping_ratios=tuple(ratios.tolist()),
@@ -81,11 +80,6 @@ def _describe(model: Model) -> Description:
         hysteretic=structure.linearity.hysteretic,
         warnings=tuple(_warnings(structure, modes, ratios)),
     )
-
-
-def _ratios(structure: Structure, damping: Sparse, modes: Modes) -> Array:
-    forces = structure.reduced(damping) @ modes.shapes
-    return np.einsum("dm,dm->m", modes.shapes, forces) / (2 * modes.lag)
 
 
 def _translations(structure: Structure, shapes: Array) -> Array:
@@ -132,7 +126,7 @@ def _ignored_rayleigh(structure: Structure, modes: Modes, ratios: Array) -> Iter
         return
     by_mass, *by_stiffness = (float(factor) for factor in asked[-1])
     wanted = (by_mass * modes.lag + sum(by_stiffness) / modes.lag)[:3] / 2
-    given = _ratios(structure, structure.damping - structure.dashpots, modes)[:3]
+    given = structure.ratios(structure.damping - structure.dashpots, modes)[:3]
     if not (given < 0.98 * wanted).any():
         return
     springs = {

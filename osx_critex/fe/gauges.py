@@ -10,7 +10,7 @@ from osx_critex.errors import InputError
 from osx_critex.fe.engine import explained, replay
 from osx_critex.fe.layout import as_list
 from osx_critex.fe.model import Input
-from osx_critex.fe.probing import shifter
+from osx_critex.fe.probing import clamp, settle
 from osx_critex.fe.responses import Response
 from osx_critex.fe.structure import PROBE_VELOCITY, Structure
 
@@ -63,6 +63,8 @@ def gauges_of(structure: Structure, first: Input, responses: tuple[Response, ...
         weights = np.array([[terms.get(channel, 0.0) for channel in channels] for terms in sums])
         ops.reactions()
         static = weights @ [channel.read(ops) for channel in channels]
+        if any(channel.source == "element" for channel in channels):
+            clamp(ops, structure.layout)
         rows = np.zeros((3, len(responses), structure.layout.size))
         for channel, weight in zip(channels, weights.T, strict=True):
             rows += weight[:, None] * _slopes(ops, structure, channel)[:, None, :]
@@ -168,11 +170,6 @@ def _slopes(ops: Any, structure: Structure, channel: Channel) -> Array:
 
 def _element_slopes(ops: Any, structure: Structure, channel: Channel) -> Array:
     layout = structure.layout
-
-    def measure() -> Array:
-        ops.updateElementDomain()
-        return np.array(channel.read(ops))
-
     rest = np.zeros(layout.size)
     probes = (
         (ops.setNodeDisp, layout.gather(ops.nodeDisp)),
@@ -185,8 +182,12 @@ def _element_slopes(ops: Any, structure: Structure, channel: Channel) -> Array:
     for row, (put, start), step in zip(
         slopes, probes, steps / structure.model.units.length, strict=True
     ):
-        shift = shifter(layout, put, start, measure)
         for place in places:
-            ahead, back = (shift(np.array([place]), np.array([s])) for s in (step, -step))
-            row[place] = (ahead - back) / (2 * step)
+            # Taken in steps, and back again: some elements add up their nodes' increments.
+            values = []
+            for offset in (step, -step, 0.0):
+                put(*layout.owners[place], float(start[place] + offset))
+                settle(ops)
+                values.append(channel.read(ops))
+            row[place] = (values[0] - values[1]) / (2 * step)
     return slopes

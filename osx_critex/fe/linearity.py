@@ -44,7 +44,7 @@ class _Finding(NamedTuple):
 
 
 def linearity(journal: Journal) -> Linearity:
-    """Judge the parts that the model's elements use. An unknown part is nonlinear and hysteretic."""
+    """Judge the parts that the elements use. An unknown part is nonlinear and hysteretic."""
     parts = _Parts(journal)
     first: dict[str, _Finding] = {}
     for finding in (f for element in journal.named("element") for f in parts.element(element)):

@@ -74,7 +74,7 @@ class Plan:
         if self.shaking.uniform:
             return np.zeros_like(self.by_acceleration)
         gather = structure.restraints.from_free.T
-        load = gather @ ((structure.damping - structure.internal_damping) @ strained)
+        load = gather @ (structure.damping @ strained - self.shaking.dragged)
         if not len(self.modal_ratios):
             return load
         if self.handler[0] == "Penalty":  # the supports have equations, and join in

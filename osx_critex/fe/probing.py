@@ -17,6 +17,7 @@ FREE_TAG = 1_900_000_000
 """Our own series and patterns count from here, clear of any script's."""
 
 _PIECE_DOFS = 1000
+_INSTANT = 1e-9  # s
 
 
 def open_analysis(ops: Any, handler: tuple[Any, ...], system: str) -> None:
@@ -25,7 +26,7 @@ def open_analysis(ops: Any, handler: tuple[Any, ...], system: str) -> None:
     ops.constraints(*handler)
     ops.numberer("Plain")
     ops.system(system)
-    ops.algorithm("Linear")
+    ops.algorithm("Linear", "-factorOnce")
     ops.integrator("Newmark", 0.5, 0.25)
     ops.analysis("Transient")
     ops.initialize()
@@ -39,16 +40,38 @@ def shifter(layout: Layout, put: Any, start: Array, measure: Callable[[], Array]
         for place, amount in zip(places.tolist(), amounts.tolist(), strict=True):
             put(*layout.owners[place], float(start[place]) + amount)
         after = measure()
-        for place in places.tolist():
-            put(*layout.owners[place], float(start[place]))
+        for place in places.tolist():  # committed, since `put` starts from the committed values
+            put(*layout.owners[place], float(start[place]), "-commit")
         return after - before
 
     return shift
 
 
+def clamp(ops: Any, layout: Layout) -> None:
+    """Untie and fix every dof, so that `settle` leaves the nodes wherever they were put."""
+    ops.wipeAnalysis()
+    for node in set(as_list(ops.getConstrainedNodes())):
+        ops.remove("mp", node)
+    open_analysis(ops, ("Plain",), "Diagonal")
+    loose = np.flatnonzero(layout.equations(ops) >= 0)
+    ops.timeSeries("Constant", FREE_TAG + 1)
+    ops.pattern("Plain", FREE_TAG + 1, FREE_TAG + 1)
+    for place in loose:
+        ops.sp(*layout.owners[place], 0.0)
+    ops.model("basic", "-ndm", 1, "-ndf", 1)
+    ops.node(FREE_TAG, 0.0, "-mass", 1.0)  # OpenSees ends the process if it has no equation
+    open_analysis(ops, ("Plain",), "Diagonal")
+    settle(ops)
+
+
+def settle(ops: Any) -> None:
+    """Let the elements of a clamped model see their nodes: only a step makes OpenSees do it."""
+    ops.analyze(1, _INSTANT)
+
+
 def dynamic_forces(ops: Any, layout: Layout) -> Array:
-    """Inertia, damping and resisting forces less the loads, at every place."""
-    ops.updateElementDomain()
+    """Inertia, damping and resisting forces less the loads, at every place of a clamped model."""
+    settle(ops)
     ops.reactions("-dynamic")
     return layout.gather(ops.nodeReaction)
 

@@ -144,11 +144,9 @@ def _resonant_peak(response: ComplexArray, omega: Array, reduction: Reduction) -
 def _loads(plan: Plan) -> Array:
     """``[2, free dofs, inputs]``: the loads on x for a unit ground acceleration and velocity."""
     structure, strained = plan.structure, plan.shaking.strained
-    if plan.shaking.uniform:
-        return np.stack([plan.by_acceleration, plan.by_velocity])
     gather = structure.restraints.from_free.T
     inertia = plan.by_acceleration - gather @ (structure.mass @ strained)
-    return np.stack([inertia, -(gather @ (structure.internal_damping @ strained))])
+    return np.stack([inertia, -(gather @ plan.shaking.dragged)])
 
 
 def _first_order(damping: Array, lag: Array) -> Array:

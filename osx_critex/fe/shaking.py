@@ -24,11 +24,13 @@ class Shaking:
     """Nodal vectors ``[places, inputs]``, in the model's length per metre of ground motion.
 
     ``carried`` is the frame's rigid translation, and ``strained`` the static deformation that the
-    supports' motion within the frame causes: zero for a uniform excitation.
+    supports' motion within the frame causes: zero for a uniform excitation. ``dragged`` are the
+    forces of dashpots and stiffness-proportional damping when it goes on at a unit velocity.
     """
 
     carried: Array
     strained: Array
+    dragged: Array
 
     @property
     def uniform(self) -> bool:
@@ -42,7 +44,7 @@ def shaking_of(structure: Structure, inputs: tuple[Input, ...]) -> Shaking:
     rigid = np.column_stack([_translation(structure, one) for one in inputs])
     rigid /= structure.model.units.length
     if not inputs[0].nodes:
-        return Shaking(rigid, np.zeros_like(rigid))
+        return Shaking(rigid, np.zeros_like(rigid), np.zeros_like(rigid))
 
     restraints = structure.restraints
     moved = np.column_stack([_group(structure, one) for one in inputs]) * rigid
@@ -50,7 +52,8 @@ def shaking_of(structure: Structure, inputs: tuple[Input, ...]) -> Shaking:
     carried = rigid / len({frozenset(one.nodes) for one in inputs})
     imposed = restraints.from_ground @ (moved - carried)[restraints.fixed]
     forces = restraints.from_free.T @ (structure.stiffness @ imposed)
-    return Shaking(carried, imposed - restraints.from_free @ structure.factor.solve(forces))
+    strained = imposed - restraints.from_free @ structure.factor.solve(forces)
+    return Shaking(carried, strained, structure.measure_internal_damping() @ strained)
 
 
 def _translation(structure: Structure, ground: Input) -> Array:

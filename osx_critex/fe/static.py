@@ -14,8 +14,11 @@ from osx_critex.fe.execution import Executor, Lost
 from osx_critex.fe.journal import Journal
 from osx_critex.fe.layout import as_list
 from osx_critex.fe.modal_damping import LAPACK_LIMIT
+from osx_critex.fe.model import Model
 from osx_critex.fe.probing import FREE_TAG
 from osx_critex.fe.restraints import is_chained, masters_of
+from osx_critex.fe.structure import measure_structure
+from osx_critex.units import Units
 
 _COMMANDS_A_TASK = 5000
 
@@ -79,7 +82,9 @@ def _push(journal: Journal, node: int, dof: int) -> tuple[float, float]:
         raise _Unstable(str(error)) from None
     if node not in as_list(ops.getNodeTags()) or not 1 <= dof <= len(ops.nodeDisp(node)):
         raise InputError(f"{journal.name} has no node {node} with a dof {dof} to push on.")
-    ops.constraints("Lagrange" if is_chained(masters_of(ops)) else "Transformation")
+    if is_chained(masters_of(ops)):
+        return _from_matrices(journal, node, dof)
+    ops.constraints("Transformation")
     ops.numberer("RCM")
     ops.system("BandGeneral")
     ops.algorithm("Linear", "-factorOnce")
@@ -90,6 +95,21 @@ def _push(journal: Journal, node: int, dof: int) -> tuple[float, float]:
     ops.load(node, *(float(i == dof) for i in range(1, len(ops.nodeDisp(node)) + 1)))
     period = _first_period(ops, journal)
     return 1 / _flexibility(ops, journal, node, dof), period
+
+
+def _from_matrices(journal: Journal, node: int, dof: int) -> tuple[float, float]:
+    """Slower, but right for the chains of ties that OpenSees' exact handlers are not."""
+    structure = measure_structure(Model(journal, Units.parse("N-m")))  # only damping needs units
+    place = structure.layout.places[node][dof - 1]
+    load = structure.restraints.from_free[[place]].toarray()[0]
+    if not load.any():
+        raise _fixed(journal, node, dof)
+    try:
+        flexibility = load @ structure.factor.solve(load)
+    except InputError:
+        raise _mechanism(journal) from None
+    lag = structure.modes(1).lag[0] if structure.free_mass.count_nonzero() else math.nan
+    return float(1 / flexibility), float(2 * math.pi * lag)
 
 
 def _first_period(ops: Any, journal: Journal) -> float:
@@ -113,12 +133,14 @@ def _flexibility(ops: Any, journal: Journal, node: int, dof: int) -> float:
     failed = ops.analyze(1)
     moved = ops.nodeDisp(node, dof) - start
     if not failed and moved == 0:
-        raise InputError(
-            f"{journal.name}: node {node}, dof {dof} is fixed. Push on one that moves."
-        )
+        raise _fixed(journal, node, dof)
     if failed or not moved > 0:
         raise _mechanism(journal)
     return float(moved)
+
+
+def _fixed(journal: Journal, node: int, dof: int) -> InputError:
+    return InputError(f"{journal.name}: node {node}, dof {dof} is fixed. Push on one that moves.")
 
 
 def _mechanism(journal: Journal) -> _Unstable:

@@ -100,7 +100,7 @@ class Stepper:
     def _use_usual_algorithm(self) -> None:
         # Never Linear: it is wrong wherever the tangent omits a force, as of modal damping.
         once = self.plan.structure.linear and not self.retries
-        self._use(("ModifiedNewton", "-factorOnce") if once else ("Newton",), ITERATIONS, TOLERANCE)
+        self._use(("ModifiedNewton", "-FactorOnce") if once else ("Newton",), ITERATIONS, TOLERANCE)
 
     def _use(self, algorithm: tuple[str, ...], iterations: int, tolerance: float) -> None:
         if self.plan.handler[0] == "Penalty":  # its rounding error is that much larger

@@ -18,6 +18,7 @@ from osx_critex.fe.model import Model
 from osx_critex.fe.modes import DENSE_LIMIT, Modes, lanczos_modes, stable_factor
 from osx_critex.fe.probing import (
     Sparse,
+    clamp,
     dynamic_forces,
     neighbours,
     probe,
@@ -101,6 +102,11 @@ class Structure:
             return self.all_modes.slowest(count)
         return lanczos_modes(self.free_stiffness, self.free_mass, self.factor, count)
 
+    def ratios(self, damping: Sparse, modes: Modes) -> Array:
+        """The share of critical damping that a matrix over nodal vectors gives each mode."""
+        forces = self.reduced(damping) @ modes.shapes
+        return np.einsum("dm,dm->m", modes.shapes, forces) / (2 * modes.lag)
+
     def modal_ratios(self, count: int) -> Array:
         """The modal damping ratio of the first ``count`` modes, on top of ``damping``."""
         if self.model.damping is not None:
@@ -114,19 +120,27 @@ class Structure:
         count = MOST_DAMPED_MODES if self.model.damping else len(self.journal.modal_damping)
         return self.modes(count) if count else Modes(np.zeros(0), np.zeros((self.dofs, 0)))
 
-    @cached_property
-    def internal_damping(self) -> Sparse:
-        """``damping`` without its mass-proportional part."""
+    def measure_internal_damping(self) -> Sparse:
+        """``damping`` without its mass-proportional part. This rebuilds the model in OpenSees."""
         journal = without_mass_damping(self.journal)
         if journal == self.journal:
             return self.damping
         with explained("measuring the model's damping"):
-            return _measure_damping(replay(journal), self.layout, self.model)
+            ops = replay(journal)
+            clamp(ops, self.layout)
+            return _measure_damping(ops, self.layout, self.model)
 
 
 @lru_cache(maxsize=2)
 def structure_of(model: Model) -> Structure:
     """Measure the model in OpenSees, and refuse one that cannot vibrate."""
+    structure = measure_structure(model)
+    _check(structure)
+    return structure
+
+
+def measure_structure(model: Model) -> Structure:
+    """The matrices, whatever they are like."""
     journal = damped_as_asked(model)
     ops = replay(journal)
     with explained("measuring the model's matrices"):
@@ -135,16 +149,15 @@ def structure_of(model: Model) -> Structure:
             raise InputError(f"{journal.name} builds no elements. Is this the right script?")
         restraints = release(ops, layout, journal.name)
         stiffness, mass = stiffness_and_mass(ops, layout)
+        clamp(ops, layout)
         _check_inertia(ops, layout, mass, model)
         damping = dashpots = _measure_damping(ops, layout, model)
         if damping.nnz and any(map(is_rayleigh, journal.commands)):
             ops.rayleigh(0.0, 0.0, 0.0, 0.0)
             dashpots = _measure_damping(ops, layout, model)
-    structure = Structure(
+    return Structure(
         model, journal, linearity(journal), layout, restraints, stiffness, mass, damping, dashpots
     )
-    _check(structure)
-    return structure
 
 
 def _measure_damping(ops: Any, layout: Layout, model: Model) -> Sparse:
@@ -193,8 +206,10 @@ def _check(structure: Structure) -> None:
             f"{name}: the model has no mass on any dof that can move. Add it with `mass`, or with "
             "the elements' -mass option."
         )
-    if structure.model.damping is not None and structure.damping.nnz:
-        where = structure.layout.label(int(structure.damping.tocoo().row[0]))
+    if structure.model.damping is None or not structure.damping.nnz:
+        return
+    if np.abs(structure.ratios(structure.damping, structure.modes(3))).max() > 1e-5:
+        where = structure.layout.label(int(np.argmax(structure.damping.diagonal())))
         raise InputError(
             f"{name}: an element at {where} has damping that the study's ratio cannot replace. "
             "Remove it from the script, or remove `damping` from [model]."
