@@ -10,7 +10,7 @@ from osx_critex.errors import InputError
 from osx_critex.fe.engine import explained, replay
 from osx_critex.fe.layout import as_list
 from osx_critex.fe.model import Input
-from osx_critex.fe.probing import clamp, settle
+from osx_critex.fe.probing import clamp, settle, shifter
 from osx_critex.fe.responses import Response
 from osx_critex.fe.structure import PROBE_VELOCITY, Structure
 
@@ -23,7 +23,7 @@ _TANGENT_STEP = 1e-8
 class Channel(NamedTuple):
     """One number that OpenSees reports: a dof of a node, or a component of an element's query."""
 
-    source: str  # "disp", "accel" or "reaction" as recorders call them, or "element"
+    source: str  # "disp", "vel", "accel" or "reaction" as recorders call them, or "element"
     tag: int
     index_from_1: int
     query: tuple[str | int, ...] = ()
@@ -58,7 +58,8 @@ def gauges_of(structure: Structure, first: Input, responses: tuple[Response, ...
         raise InputError("give at least one response.")
     ops = replay(structure.journal)
     with explained("reading the responses"):
-        sums = [_channels(ops, structure, first, response) for response in responses]
+        drag = _nodal_drag(ops, structure)
+        sums = [_channels(ops, structure, first, response, drag) for response in responses]
         channels = tuple(dict.fromkeys(channel for terms in sums for channel in terms))
         weights = np.array([[terms.get(channel, 0.0) for channel in channels] for terms in sums])
         ops.reactions()
@@ -67,7 +68,7 @@ def gauges_of(structure: Structure, first: Input, responses: tuple[Response, ...
             clamp(ops, structure.layout)
         rows = np.zeros((3, len(responses), structure.layout.size))
         for channel, weight in zip(channels, weights.T, strict=True):
-            rows += weight[:, None] * _slopes(ops, structure, channel)[:, None, :]
+            rows += weight[:, None] * _slopes(ops, structure, channel, drag)[:, None, :]
     for response, row in zip(responses, rows[2], strict=True):
         if response.kind == "element" and row.any():
             raise InputError(
@@ -77,11 +78,28 @@ def gauges_of(structure: Structure, first: Input, responses: tuple[Response, ...
     return Gauges(channels, weights, static, *rows)
 
 
+def _nodal_drag(ops: Any, structure: Structure) -> Array:
+    """The mass-proportional damping of a supported node's own mass, which its reaction holds."""
+    layout, drag = structure.layout, np.zeros(structure.layout.size)
+    held = abs(structure.restraints.from_ground).sum(axis=1) > 0
+    places = np.flatnonzero(held & (structure.damping.diagonal() > 0))
+
+    def reactions() -> Array:
+        ops.reactions()
+        return layout.gather(ops.nodeReaction)
+
+    shift = shifter(layout, ops.setNodeVel, np.zeros(layout.size), reactions)
+    for dof in {layout.owners[place][1] for place in places}:
+        moved = np.array([place for place in places if layout.owners[place][1] == dof])
+        drag[moved] = shift(moved, np.ones(len(moved)))[moved]
+    return drag
+
+
 def _channels(
-    ops: Any, structure: Structure, first: Input, response: Response
+    ops: Any, structure: Structure, first: Input, response: Response, drag: Array
 ) -> dict[Channel, float]:
     if response.kind == "base-shear":
-        return _base_shear(structure, first, response)
+        return _base_shear(structure, first, response, drag)
     if response.kind == "element":
         return {_element_channel(ops, structure, response): 1.0}
     source = "accel" if response.kind == "acceleration" else "disp"
@@ -133,7 +151,9 @@ def _element_channel(ops: Any, structure: Structure, response: Response) -> Chan
     return Channel("element", tag, response.component, response.query)
 
 
-def _base_shear(structure: Structure, first: Input, response: Response) -> dict[Channel, float]:
+def _base_shear(
+    structure: Structure, first: Input, response: Response, drag: Array
+) -> dict[Channel, float]:
     """By virtual work, since OpenSees leaves the reaction on a node that is tied to a support."""
     layout, restraints = structure.layout, structure.restraints
     if response.dof is not None and not 1 <= response.dof <= layout.dimensions:
@@ -146,7 +166,7 @@ def _base_shear(structure: Structure, first: Input, response: Response) -> dict[
     moved = restraints.from_ground @ (layout.translations @ cosines)[restraints.fixed]
     moved[np.abs(moved) < 1e-12] = 0.0
     # The reactions leave out the inertia of mass that bears on the supports directly.
-    weights = {"reaction": moved, "accel": structure.mass.T @ moved}
+    weights = {"reaction": moved, "accel": structure.mass.T @ moved, "vel": -drag * moved}
     return {
         Channel(source, *layout.owners[place]): -weight[place]
         for source, weight in weights.items()
@@ -154,7 +174,7 @@ def _base_shear(structure: Structure, first: Input, response: Response) -> dict[
     }
 
 
-def _slopes(ops: Any, structure: Structure, channel: Channel) -> Array:
+def _slopes(ops: Any, structure: Structure, channel: Channel, drag: Array) -> Array:
     """``[3, places]``: the channel's change with displacements, velocities and accelerations."""
     slopes = np.zeros((3, structure.layout.size))
     if channel.source == "element":
@@ -163,8 +183,9 @@ def _slopes(ops: Any, structure: Structure, channel: Channel) -> Array:
     if channel.source == "reaction":
         slopes[0] = structure.stiffness[[place]].toarray()
         slopes[1] = structure.dashpots[[place]].toarray()
+        slopes[1, place] += drag[place]
     else:
-        slopes[0 if channel.source == "disp" else 2, place] = 1.0
+        slopes[("disp", "vel", "accel").index(channel.source), place] = 1.0
     return slopes
 
 

@@ -21,7 +21,6 @@ def apply_motion(ops: Any, plan: Plan, motion: GroundMotion) -> None:
         loader.load(plan.by_velocity, velocity)
         loader.move_supports(displacement, velocity, acceleration)
         loader.set_velocities(plan.shaking.strained @ velocity[:, 0])
-        loader.drop_grounded_masses()
 
 
 class _Loader:
@@ -68,11 +67,3 @@ class _Loader:
         """A structure on ground that is already moving starts without vibration."""
         for place in np.flatnonzero(velocities):
             self._ops.setNodeVel(*self._layout.owners[place], float(velocities[place]), "-commit")
-
-    def drop_grounded_masses(self) -> None:
-        """OpenSees would count their mass-proportional damping in the reactions."""
-        moves = abs(self._restraints.from_free).sum(axis=1) > 0
-        for node, run in self._layout.places.items():
-            masses = np.array(self._ops.nodeMass(node))
-            if masses[~moves[run]].any():
-                self._ops.mass(node, *(masses * moves[run]).tolist())

@@ -11,19 +11,25 @@ from osx_critex.fe.plan import Plan
 LAPACK_LIMIT = 200
 """Up to so many dofs, OpenSees' dense eigenvalue solver is used."""
 
+_BAND_LIMIT = 1500
 _SPLIT = 1e-3
 _TOKEN = 1e-7
 _LARGEST_ERROR = 0.02
 
 
 def damp_modes(ops: Any, plan: Plan, *, in_tangent: bool) -> None:
-    """Apply the plan's modal damping to an analysis that is already defined.
+    """Give the model the plan's modal damping, and leave no analysis defined.
 
     Its matrix is dense, so it goes ``in_tangent`` only with a FullGeneral system. Otherwise only
     its forces act, and the iterations within each step bring them to balance.
     """
     structure, count = plan.structure, len(plan.modal_ratios)
-    dense = structure.dofs <= LAPACK_LIMIT
+    # Chained ties need penalties, which the dense solver would take for masses too.
+    chained = structure.restraints.chained
+    dense = structure.dofs <= LAPACK_LIMIT and not chained
+    ops.constraints(*(plan.handler if chained else ("Transformation",)))
+    ops.numberer("RCM")
+    ops.system(sparse_system(structure.dofs, constant=True))
     extra = _splitting_masses(plan) if dense else _filling_masses(plan)
     nodes = [node for node, run in structure.layout.places.items() if extra[run].any()]
     masses = {node: ops.nodeMass(node) for node in nodes}
@@ -44,6 +50,14 @@ def damp_modes(ops: Any, plan: Plan, *, in_tangent: bool) -> None:
         )
     ratios = (plan.modal_ratios / modal_masses).tolist()
     (ops.modalDamping if in_tangent else ops.modalDampingQ)(*ratios)
+    ops.wipeAnalysis()
+
+
+def sparse_system(dofs: int, *, constant: bool) -> str:
+    """The quickest solver for a matrix that is ``constant``, or that changes at each iteration."""
+    if dofs <= _BAND_LIMIT:
+        return "BandGeneral"
+    return "SparseGeneral" if constant else "UmfPack"
 
 
 def _modal_masses(ops: Any, plan: Plan) -> tuple[Array, Array]:
@@ -73,5 +87,5 @@ def _filling_masses(plan: Plan) -> Array:
     if len(structure.modes(len(plan.modal_ratios) + 10).lag) < len(plan.modal_ratios) + 10:
         translates = structure.layout.translations.any(axis=1)
         masses = structure.mass.diagonal()
-        extra[structure.restraints.free] = _TOKEN * masses[translates].max()
+        extra[:] = _TOKEN * masses[translates].max()
     return extra

@@ -6,9 +6,11 @@ from functools import cached_property, lru_cache
 import numpy as np
 
 from osx_critex.arrays import Array
+from osx_critex.errors import InputError
 from osx_critex.fe.gauges import Gauges, gauges_of
 from osx_critex.fe.model import Input, Model
 from osx_critex.fe.responses import Response
+from osx_critex.fe.restraints import has_joints
 from osx_critex.fe.shaking import Shaking, shaking_of
 from osx_critex.fe.structure import Structure, structure_of
 
@@ -40,15 +42,30 @@ class Plan:
         still = self.shaking.uniform and not len(restraints.settled)
         if still and restraints.only_equal_dofs and not restraints.chained:
             return ("Plain",)
-        # Under Transformation, OpenSees' modal damping misplaces the mode shapes of tied nodes.
-        if restraints.chained or (len(restraints.tied) and len(self.modal_ratios)):
+        # Under Transformation, modal damping misplaces the mode shapes of tied nodes, and a node
+        # that is tied to a moving support takes each of its steps twice.
+        modal = len(restraints.tied) and len(self.modal_ratios)
+        if restraints.chained or modal or self._ties_follow_supports:
             return ("Penalty", self._penalty, self._penalty)
         return ("Transformation",)
+
+    @property
+    def _ties_follow_supports(self) -> bool:
+        restraints, layout = self.structure.restraints, self.structure.layout
+        moved = restraints.from_ground @ self.shaking.strained[restraints.fixed].any(axis=1)
+        tied_nodes = {layout.owners[place][0] for place in restraints.tied}
+        return any(layout.owners[place][0] in tied_nodes for place in np.flatnonzero(moved))
 
     @cached_property
     def _penalty(self) -> float:
         """A stiffness that balances the ties' give against rounding error."""
         structure = self.structure
+        if has_joints(structure.journal):
+            raise InputError(
+                f"{structure.journal.name}: OpenSees cannot combine joint elements with modal "
+                "damping, chains of constraints or ties to moving supports. Give the script "
+                "Rayleigh damping and leave `damping` out of [model], or use springs for joints."
+            )
         translations = structure.layout.translations
         mass = np.einsum("pa,pa->a", translations, structure.mass @ translations).max()
         softest = mass / structure.modes(1).lag[0] ** 2

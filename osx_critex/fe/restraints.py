@@ -7,6 +7,7 @@ import numpy as np
 from scipy import sparse
 
 from osx_critex.errors import InputError
+from osx_critex.fe.journal import Journal
 from osx_critex.fe.layout import Indices, Layout, as_list
 from osx_critex.fe.probing import Sparse, neighbours, open_analysis, probe, shifter
 
@@ -44,15 +45,20 @@ def is_chained(masters: dict[int, list[int]]) -> bool:
     return any(len(nodes) > 1 or nodes[0] in masters for nodes in masters.values())
 
 
-def release(ops: Any, layout: Layout, name: str) -> Restraints:
+def has_joints(journal: Journal) -> bool:
+    """Whether the model has joint elements, whose ties crash OpenSees when they are penalties."""
+    return any(c.args[0] in ("Joint2D", "Joint3D") for c in journal.named("element"))
+
+
+def release(ops: Any, layout: Layout, journal: Journal) -> Restraints:
     """Read the model's restraints, and remove them all from it.
 
     The ties are measured and not parsed, so those that elements such as Joint2D make count too.
     """
-    masters = masters_of(ops)
+    masters, name = masters_of(ops), journal.name
     tied_dofs = [(node, dof) for node in masters for dof in as_list(ops.getConstrainedDOFs(node))]
     tied = np.unique([layout.places[node][dof - 1] for node, dof in tied_dofs]).astype(np.intp)
-    ties = _measure_ties(ops, layout, masters, tied)
+    ties = _measure_ties(ops, layout, masters, tied, dense=has_joints(journal))
     for node in masters:
         ops.remove("mp", node)
 
@@ -96,22 +102,29 @@ def _held(ops: Any, layout: Layout) -> Indices:
     return held
 
 
-def _measure_ties(ops: Any, layout: Layout, masters: dict[int, list[int]], tied: Indices) -> Sparse:
+def _measure_ties(
+    ops: Any, layout: Layout, masters: dict[int, list[int]], tied: Indices, *, dense: bool
+) -> Sparse:
     """C of u[tied] = C u: moving a retained node loads its tied nodes by the penalty times C."""
     if not masters:
         return Sparse((layout.size, layout.size))
-    open_analysis(ops, ("Penalty", 1.0, _PENALTY), "Diagonal")
+    open_analysis(ops, ("Penalty", 1.0, _PENALTY), "FullGeneral" if dense else "Diagonal")
     equations = layout.equations(ops)
     pairs = {(slave, master) for slave, nodes in masters.items() for master in nodes}
-    near = neighbours(pairs)
-    reach = {master: near[master] for master in sorted({master for _, master in pairs})}
-    shift = shifter(
-        layout,
-        ops.setNodeDisp,
-        layout.gather(ops.nodeDisp),
-        lambda: np.array(ops.printB("-ret"))[equations] / _PENALTY,
-    )
-    forces = probe(layout, reach, shift, _STEP).tocoo()
+    if dense:  # the ties of joint elements give their tangent, but not their forces
+        ops.integrator("GimmeMCK", 0.0, 0.0, 0.0)
+        tangent = np.reshape(ops.printA("-ret"), (layout.size, -1))[np.ix_(equations, equations)]
+        forces = sparse.coo_array(-tangent / _PENALTY)
+    else:
+        near = neighbours(pairs)
+        reach = {master: near[master] for master in sorted({master for _, master in pairs})}
+        shift = shifter(
+            layout,
+            ops.setNodeDisp,
+            layout.gather(ops.nodeDisp),
+            lambda: np.array(ops.printB("-ret"))[equations] / _PENALTY,
+        )
+        forces = probe(layout, reach, shift, _STEP).tocoo()
     ops.wipeAnalysis()
     node = [owner for owner, _ in layout.owners]
     direct = [(node[i], node[j]) in pairs for i, j in zip(forces.row, forces.col, strict=True)]

@@ -67,7 +67,8 @@ def _translation(structure: Structure, ground: Input) -> Array:
             f"the excited direction. Choose a direction of at most {layout.dimensions}."
         )
     loads = structure.restraints.from_free.T @ (structure.mass @ layout.translations)
-    moving = layout.translations[structure.restraints.free].T @ loads
+    masses = structure.free_mass.diagonal()
+    moving = loads[masses > 0].T @ (loads[masses > 0] / masses[masses > 0, None])
     cosines = cosines[: layout.dimensions]
     if cosines @ moving @ cosines <= _TOKEN_MASS * moving.max():
         raise InputError(

@@ -7,7 +7,7 @@ import numpy as np
 
 from osx_critex.arrays import Array
 from osx_critex.fe.layout import as_list
-from osx_critex.fe.modal_damping import LAPACK_LIMIT, damp_modes
+from osx_critex.fe.modal_damping import LAPACK_LIMIT, damp_modes, sparse_system
 from osx_critex.fe.plan import Plan
 
 TOLERANCE = 1e-8
@@ -25,7 +25,6 @@ _RESCUES = (
 _SUBSTEPS = 4
 _SUBDIVISIONS = 3
 _FULL_NEWTON_LIMIT = 40
-_BAND_LIMIT = 1500
 
 
 class Stepper:
@@ -41,14 +40,15 @@ class Stepper:
         structure, modal = plan.structure, len(plan.modal_ratios) > 0
         full_limit = LAPACK_LIMIT if structure.linear else _FULL_NEWTON_LIMIT
         full = tangents or (modal and structure.dofs <= full_limit)
+        if modal:
+            damp_modes(ops, plan, in_tangent=full)
         ops.constraints(*plan.handler)
         ops.numberer("RCM")
-        ops.system("FullGeneral" if full else self._sparse_system())
+        system = sparse_system(structure.dofs, constant=structure.linear)
+        ops.system("FullGeneral" if full else system)
         self._use_usual_algorithm()
         ops.integrator("Newmark", 0.5, 0.25)
         ops.analysis("Transient")
-        if modal:
-            damp_modes(ops, plan, in_tangent=full)
 
     def advance(self, steps: int) -> bool:
         """Take so many more steps; False if one of them could not be taken by any means."""
@@ -90,12 +90,6 @@ class Stepper:
             own = equations[restraints.free - skipped]
         spread[own, np.arange(structure.dofs)] = 1.0
         return spread
-
-    def _sparse_system(self) -> str:
-        structure = self.plan.structure
-        if structure.dofs <= _BAND_LIMIT:
-            return "BandGeneral"
-        return "SparseGeneral" if structure.linear else "UmfPack"
 
     def _use_usual_algorithm(self) -> None:
         # Never Linear: it is wrong wherever the tangent omits a force, as of modal damping.

@@ -147,7 +147,7 @@ def measure_structure(model: Model) -> Structure:
         layout = Layout.read(ops)
         if not layout.elements:
             raise InputError(f"{journal.name} builds no elements. Is this the right script?")
-        restraints = release(ops, layout, journal.name)
+        restraints = release(ops, layout, journal)
         stiffness, mass = stiffness_and_mass(ops, layout)
         clamp(ops, layout)
         _check_inertia(ops, layout, mass, model)

@@ -11,9 +11,11 @@ from hypothesis import HealthCheck, given, settings
 from hypothesis import strategies as st
 from numpy.testing import assert_allclose
 
+from osx_critex.errors import InputError
 from osx_critex.fe.model import Input
 from osx_critex.fe.responses import Response
 from osx_critex.fe.transfer import transfer_function, transfer_functions
+from osx_critex.fe.transient import GroundMotion, run_transients
 
 X = [Input.along(1)]
 OMEGA = np.array([0.0, 1.0, 6.0, 9.5, 14.0, 25.0, 60.0, 20.0 - 3.0j])
@@ -193,6 +195,7 @@ def test_nodal_and_element_mass_give_the_same_responses(executor, script):
 def test_a_rigid_diaphragm_at_an_angle(executor, storey, solved, units, metre, offset, ratio):
     ops, mass, stiffness = storey(offset, metre)
     ops.rayleigh(0.8, 0.002, 0.0, 0.0)
+    ops.gravity({9: (2e4, 0, 0, 0, 0, 0), 12: (0, 0, -3e5, 0, 0, 0)})
     direction = np.array([math.cos(0.5), math.sin(0.5), 0.0])
     x = solved(mass, ratio or 0.8 * mass + 0.002 * stiffness, stiffness, -mass @ direction, OMEGA)
     responses = [
@@ -205,6 +208,7 @@ def test_a_rigid_diaphragm_at_an_angle(executor, storey, solved, units, metre, o
     corner = metre * (x[0] - (3.0 - offset[1]) * x[2])
     close(transfer.at(OMEGA)[:, 0], [corner, direction @ stiffness @ x, stiffness[1] @ x])
     assert transfer.mismatch < 2e-3
+    assert transfer.static[1] == pytest.approx(2e4 * direction[0])
 
 
 def test_several_components_at_once(executor, storey):
@@ -216,7 +220,7 @@ def test_several_components_at_once(executor, storey):
 
 
 @pytest.mark.parametrize("ratio", [None, 0.05])
-@pytest.mark.parametrize("tie", ["equalDOF", "chain", "rigidLink", "Joint2D"])
+@pytest.mark.parametrize("tie", ["equalDOF", "chain", "rigidLink"])
 def test_ties_to_a_support_carry_base_shear(executor, script, solved, tie, ratio):
     """A rigid 3 m post on a rotational spring, whose foot is tied to the ground."""
     ops = script(2, 3)
@@ -227,28 +231,48 @@ def test_ties_to_a_support_carry_base_shear(executor, script, solved, tie, ratio
     ops.mass(4, 1e3, 0.0, 0.0)
     ops.uniaxialMaterial("Elastic", 1, 9e5)
     ops.geomTransf("Linear", 1)
-    if tie == "Joint2D":
-        for node, x, y in ((5, 0.0, -0.2), (6, 0.2, 0.0), (7, 0.0, 0.2), (8, -0.2, 0.0)):
-            ops.node(node, x, y)
-        ops.fix(2, 1, 1, 1)
-        ops.fix(5, 1, 1, 1)
-        ops.element("Joint2D", 1, 5, 6, 7, 8, 20, 1, 0)
-    else:
-        ops.element("zeroLength", 1, 1, 2, "-mat", 1, "-dir", 6)
+    ops.element("zeroLength", 1, 1, 2, "-mat", 1, "-dir", 6)
     if tie == "chain":
         ops.equalDOF(3, 2, 1, 2)
         ops.equalDOF(1, 3, 1, 2, 3)
-    elif tie != "Joint2D":
+    else:
         ops.equalDOF(1, 2, 1, 2)
     if tie == "rigidLink":
         ops.rigidLink("beam", 2, 4)
     else:
-        ops.element("elasticBeamColumn", 2, 7 if tie == "Joint2D" else 2, 4, 1.0, 2e11, 100.0, 1)
+        ops.element("elasticBeamColumn", 2, 2, 4, 1.0, 2e11, 100.0, 1)
     ops.rayleigh(1.0, 0.0, 0.0, 0.0)
     (x,) = solved(np.eye(1) * 1e3, ratio or np.eye(1) * 1e3, np.eye(1) * 1e5, [-1e3], OMEGA)
     responses = [Response("top", "displacement", node=4, dof=1), Response("base", "base-shear")]
     transfer = transfer_function(executor, ops.built(damping=ratio), X, responses, 100.0)
-    close(transfer.at(OMEGA)[:, 0], [x, 1e5 * x], 1e-5)
+    # A rigid link hands the support the whole inertia force; a member, only its elastic force.
+    shear = -1e3 * (1 - OMEGA**2 * x) if tie == "rigidLink" else 1e5 * x
+    close(transfer.at(OMEGA)[:, 0], [x, shear], 1e-5)
+
+
+def test_the_ties_of_a_joint_element_count(executor, script):
+    """The middle 0.4 m of a 6 m cantilever is a panel zone, which shears but does not bend."""
+    ops = script(2, 3)
+    points = [(0.0, -0.2), (0.2, 0.0), (0.0, 0.2), (-0.2, 0.0), (0.0, -3.0), (0.0, 3.0)]
+    for node, point in enumerate(points, 1):
+        ops.node(node, *point)
+    ops.fix(5, 1, 1, 1)
+    ops.mass(6, 1e3, 0.0, 0.0)
+    ops.uniaxialMaterial("Elastic", 1, 9e5)
+    ops.geomTransf("Linear", 1)
+    ops.element("Joint2D", 1, 1, 2, 3, 4, 20, 1, 0)
+    for tag, ends in ((2, (5, 1)), (3, (3, 6))):
+        ops.element("elasticBeamColumn", tag, *ends, 1.0, 2e11, 1e-3, 1)
+    ops.rayleigh(20.0, 0.0, 0.0, 0.0)
+    top = [Response("top", "displacement", node=6, dof=1)]
+    flexibility = (6.0**3 - 3.2**3 + 2.8**3) / (3 * 2e8) + 0.4**2 / 9e5
+    transfer = transfer_function(executor, ops.built(), X, top, 100.0)
+    assert transfer.at(0.0).item() == pytest.approx(-1e3 * flexibility, rel=1e-5)
+    motions = [GroundMotion(0.02, np.ones(100))]
+    (history,) = run_transients(executor, ops.built(), X, top, motions)
+    assert history.values[0, -1] == pytest.approx(-1e3 * flexibility, rel=1e-3)
+    with pytest.raises(InputError, match="joint elements with modal damping"):
+        run_transients(executor, ops.built(damping=0.05), X, top, motions)
 
 
 @pytest.mark.parametrize("damping", ["ratio", "rayleigh", "dashpots"])

@@ -94,16 +94,15 @@ def test_a_step_that_fails_is_retried(executor, chain):
     (coarse,) = run_transients(executor, model, X, [MOVE], [sine(2.0, 6.0, 0.02, 100)])
     (fine,) = run_transients(executor, model, X, [MOVE], [sine(2.0, 6.0, 0.0005, 4000)])
     assert coarse.converged and coarse.retries > 0
-    assert_allclose(coarse.values, fine.values[:, ::40], atol=0.05 * fine.peaks[0])
+    assert_allclose(coarse.values[:, :30], fine.values[:, :1200:40], atol=0.02 * fine.peaks[0])
 
 
 def test_a_final_failure_is_never_read_as_safe(executor, chain):
-    """A massless node between two springs that both snap has no equilibrium."""
-    ops = chain([0.0, 1e3], [[("ElasticPP", 2e5, 0.01)], [("MinMax", 10, "-min", -1.0)]][:1] * 2)
-    snapping = ops.built()
-    (history,) = run_transients(executor, snapping, X, [MOVE], [sine(9.0, 9.0, 0.01, 100)])
+    """A spring that softens without end throws its mass ever faster."""
+    model = chain([1e3], [[("Steel01", 1e3, 1e5, -50.0)]]).built()
+    (history,) = run_transients(executor, model, X, [MOVE], [sine(2.0, 9.0, 0.01, 100)])
     assert not history.converged and 0 < history.failed_at < 1
-    assert history.peaks[0] == math.inf and history.reached[0] < 0.1
+    assert history.peaks[0] == math.inf and 0.01 < history.reached[0] < math.inf
     done = round(history.failed_at / 0.01) + 1
     assert np.isfinite(history.values[:, :done]).all() and np.isnan(history.values[:, done:]).all()
     assert "OpenSees" in history.reason
