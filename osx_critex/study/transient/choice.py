@@ -1,0 +1,188 @@
+"""The spectrum that a transient study reports, and the design points under it."""
+
+from dataclasses import dataclass, field, replace
+
+import numpy as np
+
+from osx_critex.critical.nested import nested_analyses, nested_search
+from osx_critex.critical.transient.candidates import capped_rivals, kanai_tajimi_rivals, likeliest
+from osx_critex.critical.transient.ensemble import Ensemble
+from osx_critex.critical.transient.search import CONTENDING, Design, Search, governing
+from osx_critex.critical.transient.surface import PeakMargins
+from osx_critex.fe.execution import BudgetExceeded
+from osx_critex.motion.spectral_matrix import SpectralMatrix
+from osx_critex.reliability.surface import bucher_bourgund
+from osx_critex.study.transient.bench import Bench
+
+OUT_OF_BUDGET = "the budget ran out"
+SMALLEST_INDEX = "smallest index"
+_USUAL_ANALYSES = {False: 100, True: 1000}  # of a search, by whether the model is hysteretic
+_COMPARISON_SAMPLES = 160
+_LINEAR_COMPARISON_SAMPLES = 400
+_ALIKE = 0.03  # spectra that differ in less than this share of their energy are one
+
+
+@dataclass(frozen=True, eq=False)
+class Choice:
+    """``designs`` are each response's under the chosen spectrum; unfinished searches have fewer.
+
+    ``optimum`` is the design point of the spectrum that the objective itself asks for, found on
+    ``searched``. ``name`` says which spectrum was chosen, among the ``rivals`` simulated.
+    """
+
+    designs: list[Design]
+    optimum: Design
+    searched: Bench
+    trail: list[Design]
+    status: str
+    name: str = SMALLEST_INDEX
+    rivals: dict[str, Ensemble] = field(default_factory=dict)
+    surface_beta: float | None = None
+
+    @property
+    def design(self) -> Design:
+        """The most critical under the chosen spectrum."""
+        return governing(self.designs)
+
+    @property
+    def matrix(self) -> SpectralMatrix:
+        return self.design.point.matrix
+
+    @property
+    def beta(self) -> float:
+        return self.design.beta if self.surface_beta is None else self.surface_beta
+
+
+def choose_spectrum(bench: Bench) -> Choice:
+    """The critical spectrum, or the given one. A budget that runs out gives the best so far."""
+    if bench.study.search.driver == "response-surface":
+        return _by_response_surface(bench)
+    setup, search = bench.setup, bench.search()
+    if not setup.description.linear:
+        analyses = _USUAL_ANALYSES[setup.description.hysteretic] * len(setup.responses)
+        bench.context.executor.announce("Search", analyses, parallel=False)
+    try:
+        return _by_design_points(bench, search)
+    except BudgetExceeded:
+        if not any(design.point.distance for design in search.trail):
+            raise
+        best = governing(search.trail)
+        return Choice([best], best, bench, search.trail, OUT_OF_BUDGET)
+
+
+def seeks_variance(bench: Bench) -> bool:
+    """A nonlinear model always takes the smallest index."""
+    setup = bench.setup
+    searched = setup.given_spectrum is None and bench.study.search.driver == "adjoint"
+    return searched and setup.description.linear and bench.study.analysis.objective == "variance"
+
+
+def _by_design_points(bench: Bench, search: Search) -> Choice:
+    # With fixed parameters, the smallest index of a linear response is its largest variance.
+    searched = bench.at_means() if seeks_variance(bench) and bench.joint else bench
+    own = (search if searched is bench else searched.search()).designs(bench.worst, bench.neutral)
+    optimum, trail = governing(own), list(search.trail)
+    name, matrix, rivals = _compared(bench, search, own)
+    if searched is bench:
+        designs = [search.under(matrix, design) for design in own]
+    else:
+        designs = search.designs(lambda _: matrix, matrix)
+    status = optimum.iterate.status if not optimum.converged else governing(designs).iterate.status
+    return Choice(designs, optimum, searched, trail or search.trail, status, name, rivals)
+
+
+def _compared(
+    bench: Bench, search: Search, own: list[Design]
+) -> tuple[str, SpectralMatrix, dict[str, Ensemble]]:
+    """The chosen spectrum's name and matrix, and the simulations of all that were compared."""
+    setup, optimum = bench.setup, governing(own)
+    first = "largest variance" if seeks_variance(bench) else SMALLEST_INDEX
+    samples = bench.study.search.comparison_samples
+    decides = bool(samples) or (
+        setup.description.hysteretic
+        or len(own) > 1
+        or bench.study.analysis.objective == "failure-probability"
+    )
+    if samples is None and setup.description.linear:  # cheap enough to do for information
+        samples = _LINEAR_COMPARISON_SAMPLES
+    elif samples is None:
+        samples = _COMPARISON_SAMPLES if decides else 0
+    if not samples or setup.given_spectrum is not None or optimum.point.distance == 0:
+        return first, optimum.point.matrix, {}
+
+    candidates = _distinct({first: optimum.point.matrix, **_candidates(bench, search, own)})
+    ensembles = {name: bench.ensemble(matrix) for name, matrix in candidates.items()}
+    bench.context.executor.announce("Comparison of spectra", samples * len(ensembles))
+    rng = bench.context.rng("comparison")
+    winner = likeliest(ensembles, setup.capacities, rng, samples) if len(ensembles) > 1 else None
+    name = winner if winner and decides else first
+    return name, candidates[name], ensembles if winner else {}
+
+
+def _candidates(bench: Bench, search: Search, own: list[Design]) -> dict[str, SpectralMatrix]:
+    setup, optimum = bench.setup, governing(own)
+    matrix, sensitivity = optimum.point.matrix, optimum.iterate.tangent.sensitivity
+    candidates = {
+        f"critical for {setup.responses[design.response].name}": design.point.matrix
+        for design in own
+        if design.rank <= CONTENDING * optimum.rank
+    }
+    if not setup.description.linear:
+        _, initial, _ = search.linear_optimum(optimum.response, bench.worst, bench.neutral)
+        candidates["critical for the initial stiffness"] = initial
+        candidates["halfway to the initial stiffness's"] = SpectralMatrix(
+            matrix.grid, (matrix.psd + initial.psd) / 2
+        )
+    strong = setup.duration
+    if (envelope := setup.envelope) is not None:
+        strong = envelope.energy(strong) / float(envelope(bench.ground.time).max()) ** 2
+    candidates |= capped_rivals(matrix, sensitivity, bench.constraints, bench.bounds, strong)
+    if matrix.inputs == 1:
+        omega = 2 * np.pi * matrix.response(sensitivity).zero_crossing_rate
+        ordinary = kanai_tajimi_rivals(matrix.grid, bench.constraints[0], omega)
+        candidates |= {name: SpectralMatrix.of(spectrum) for name, spectrum in ordinary.items()}
+    return candidates
+
+
+def _distinct(candidates: dict[str, SpectralMatrix]) -> dict[str, SpectralMatrix]:
+    kept: dict[str, SpectralMatrix] = {}
+    for name, matrix in candidates.items():
+        widths = matrix.grid.d_omega[:, None, None]
+        size = (np.abs(matrix.psd) * widths).sum()
+        if all((np.abs(matrix.psd - k.psd) * widths).sum() > _ALIKE * size for k in kept.values()):
+            kept[name] = matrix
+    return kept
+
+
+def _by_response_surface(bench: Bench) -> Choice:
+    """The paper's driver; under a given spectrum, only its inner loop."""
+    setup, table, grid = bench.setup, bench.study.search, bench.ground.grid
+    margins = PeakMargins(bench.dynamics, setup.capacities)
+    analyses = nested_analyses(grid, bench.constraints, bench.bounds, margins.others)
+    search = bench.search()
+    if setup.given_spectrum is None:
+        bench.context.executor.announce("Search", analyses)
+        found = nested_search(
+            margins.under,
+            margins.others,
+            grid,
+            bench.constraints,
+            bench.bounds,
+            table.tolerance,
+            table.iterations,
+        )
+        matrix, beta, u, status = found.matrix, found.beta, found.u, found.status
+    else:
+        _, matrix, _ = search.linear_optimum(0, bench.worst, bench.neutral)
+        size = 2 * matrix.inputs * len(grid) + margins.others
+        fitted = bucher_bourgund(
+            margins.under(matrix), size, shrink=0.5, max_iterations=table.iterations
+        )
+        beta, u, status = fitted.beta, fitted.u, fitted.status
+    # With no analysis left, the initial structure says where the point's peak is.
+    if bench.context.executor.exhausted:
+        margins = replace(margins, dynamics=bench.initial)
+        search, status = replace(search, dynamics=bench.initial), OUT_OF_BUDGET
+    design = search.at(*margins.failure_at(matrix, u), status)
+    surface_beta = beta if np.isfinite(beta) else None
+    return Choice([design], design, bench, [], status, surface_beta=surface_beta)

@@ -1,0 +1,185 @@
+"""The assumptions and warnings of a transient study."""
+
+import math
+from collections import Counter
+
+from osx_critex.critical.transient.verification import Verification
+from osx_critex.study import findings
+from osx_critex.study.stationary_search import asked_grid
+from osx_critex.study.transient.bench import Bench
+from osx_critex.study.transient.choice import Choice, seeks_variance
+from osx_critex.study.transient.simulation import largest_stds
+
+_KINK = 0.02
+_STEP_CHANGE = 0.03
+_GRID_CHANGE = 0.02
+_ROUGH_COV = 0.35
+
+
+def assumptions(bench: Bench, choice: Choice, splits: int) -> list[str]:
+    """Each approximation that the result rests on."""
+    setup, ground = bench.setup, bench.ground
+    notes = [
+        _motion(bench),
+        "The probability is conditional on this earthquake: it is not an annual risk.",
+        *_how_found(bench, choice),
+        "The reliability index is that of the likeliest single peak, so Φ(−β) is the chance of "
+        "failing at one instant. The analytical probability spreads that peak's tangent over the "
+        "duration, as the initial stiffness's response grows and fades.",
+    ]
+    if setup.description.linear:
+        notes.append("The model is linear at any amplitude: motions superpose its FE response.")
+        notes += bench.initial.transfer.approximations
+    else:
+        notes.append(
+            f"OpenSees integrates each motion by Newmark's average acceleration method, in steps "
+            f"of {ground.dt:.3g} s. An analysis that fails counts as a failure of the structure."
+        )
+    if bench.dynamics is not bench.initial:
+        notes.append("Standard deviations are estimated from the simulated motions.")
+    if bench.joint is not None:
+        notes.append(
+            "Each simulated motion meets a structure drawn afresh from the random parameters. One "
+            "spectrum serves them all; periods are those of the mean structure."
+        )
+    if len(setup.responses) > 1:
+        notes.append(
+            "Capacities are independent of each other. The index is the smallest of any response. "
+            "The analytical probability takes the responses as independent, which overstates it; "
+            "the simulation does not."
+        )
+    if splits > 1:
+        notes.append(
+            f"A series on these bins repeats after {2 * math.pi / ground.grid.d_omega[0]:.3g} s, "
+            f"so the verification splits each bin in {splits}."
+        )
+    return notes
+
+
+def _motion(bench: Bench) -> str:
+    setup, ground = bench.setup, bench.ground
+    if setup.envelope is not None:
+        return (
+            "The ground motion is a stationary Gaussian process times the envelope, and the "
+            "structure starts from rest."
+        )
+    stationary = "The ground motion is a stationary Gaussian process"
+    if not ground.first:
+        return f"{stationary}, and the structure is in its steady state from the first instant."
+    sentence = (
+        f"{stationary}. It is faded in over {ground.ramp:.3g} s, and the observation begins "
+        f"after {ground.first * ground.dt:.3g} s, when the start has died away."
+    )
+    if setup.description.hysteretic:
+        sentence += " A yielding model may never settle, and keeps any drift from that lead-in."
+    return sentence
+
+
+def _how_found(bench: Bench, choice: Choice) -> list[str]:
+    setup, optimum = bench.setup, choice.optimum
+    name, notes = setup.responses[optimum.response].name, []
+    if seeks_variance(bench):
+        means = ", with the parameters at their means" if bench.joint else ""
+        notes.append(
+            f"The search is for the largest variance over time of {name}{means}. The optimality "
+            "gap and the sensitivities are those of that spectrum and instant."
+        )
+    elif setup.given_spectrum is None:
+        notes.append(
+            f"The search is for the smallest Hasofer-Lind index of {name}: a local optimum, with "
+            "no proven bound. The sensitivities are those of that index."
+        )
+    if choice.rivals:
+        notes.append(
+            f"{len(choice.rivals)} admissible spectra were simulated on common random numbers, "
+            f"and the result is for this one: {choice.name}. The verification uses fresh motions."
+        )
+    if bench.search().is_blind(optimum.step):
+        notes.append(
+            "The model is too large for its tangents to be kept. The gradient is the initial "
+            "stiffness's, corrected by finite differences in 16 directions, and only peaks near "
+            "the initial stiffness's worst instant are searched; the index may be too high."
+        )
+    elif setup.description.hysteretic:
+        notes.append(
+            "Under hysteresis the adjoint gradient is approximate. Finite differences check it at "
+            "the design point, and every step is accepted on the FE response itself."
+        )
+    if choice.design.converged and choice.design.iterate.misalignment > _KINK:
+        notes.append(
+            "The search ended where no step lowered the index, as at a kink of the limit surface. "
+            f"The tangent there promises an index {choice.design.iterate.misalignment:.0%} lower."
+        )
+    return notes
+
+
+def warnings(
+    bench: Bench, choice: Choice, verification: Verification, analytical: float, change: float | None
+) -> list[str]:
+    """``change`` is that of the design point's peak when the time step is halved."""
+    setup, simulated = bench.setup, verification.simulated
+    found = [*_failed_analyses(bench, verification), *_coarse_grid(bench, choice)]
+    found += [
+        f"For {setup.responses[design.response].name}, the search for a design point ended "
+        f"early ({design.iterate.status}), so the analytical estimates leave it out. The "
+        "simulation counts it."
+        for design in choice.designs
+        if not design.converged and design is not choice.design
+    ]
+    if change is not None and abs(change) > _STEP_CHANGE:
+        found.append(
+            f"Halving the time step changes the design point's peak by {change:+.1%}. Set a "
+            f"search.dt below {bench.ground.dt:.3g} s."
+        )
+    if simulated is None:
+        return found
+    headline = simulated.failure_probability
+    if headline > findings.NEGLIGIBLE and (simulated.cov or 0.0) > _ROUGH_COV:
+        found.append(
+            f"The simulated probability has a coefficient of variation of {simulated.cov:.2f}, and "
+            "gives only an order of magnitude. Raise analysis.samples."
+        )
+    elif headline > findings.NEGLIGIBLE and not 2 / 3 < analytical / headline < 3 / 2:
+        found.append(
+            f"The analytical estimate, {analytical:.3g}, is far from the simulated probability. "
+            "It rests on one tangent: rely on the simulation."
+        )
+    return found
+
+
+def _failed_analyses(bench: Bench, verification: Verification) -> list[str]:
+    failures = bench.dynamics.subject.failures
+    if not failures:
+        return []
+    ((reason, _),) = Counter(failures).most_common(1)
+    sentence = f"{len(failures):,} FE analyses failed, for instance: {reason}."
+    if verification.failed and (simulated := verification.simulated):
+        sentence += (
+            f" The {verification.failed:,} in the verification count as failures of the "
+            f"structure; by the peaks that they had reached, the probability would be "
+            f"{verification.shown:.3g} and not {simulated.failure_probability:.3g}."
+        )
+    return [sentence]
+
+
+def _coarse_grid(bench: Bench, choice: Choice) -> list[str]:
+    """Judged on the initial stiffness, which costs no analysis."""
+    if asked_grid(bench.setup.band, bench.study.analysis) is None:
+        return []
+    response, stds = choice.optimum.response, []
+    for one in (bench, bench.on_refined_grid()):
+        _, matrix, _ = one.search().linear_optimum(response, one.worst, one.neutral)
+        stds.append(largest_stds(one, matrix)[response])
+    found = []
+    if abs((ratio := stds[0] / stds[1]) - 1) > _GRID_CHANGE:
+        found.append(
+            f"On the initial stiffness, these {len(bench.ground.grid)} frequencies give "
+            f"{ratio:.0%} of the standard deviation that a refined grid gives. Leave out bins and "
+            "lines for a result to rely on."
+        )
+    if bench.study.analysis.lines is not None:
+        found.append(
+            "The motion is a sum of a few pure tones, which repeats itself or nearly so. It gives "
+            "fewer chances of failure than a continuous spectrum."
+        )
+    return found
