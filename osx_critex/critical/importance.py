@@ -27,6 +27,7 @@ class UnionSampler:
     def __init__(self, basis: ResponseBasis, static: Array, capacities: Sequence[Capacity]) -> None:
         self._basis, self._static, self._capacities = basis, static, capacities
         self._stds = np.maximum(basis.stds, 1e-30)
+        self._last: tuple[tuple[int, float] | None, Array] = None, np.zeros(0)
         rough = np.array([self._rough_chances(j) for j in range(len(capacities))]) * _CELL_CHANCES
         self.possible = bool(rough.sum() > 1e-280)
         """False when the probability is too small for a float."""
@@ -63,7 +64,9 @@ class UnionSampler:
         return np.asarray((level - _SIGNS * self._static[response]) / self._stds[response])
 
     def _chances(self, response: int, level: float) -> Array:
-        return np.asarray(ndtr(-self._barriers(response, level)))
+        if self._last[0] != (response, level):  # a fixed capacity asks for the same every time
+            self._last = (response, level), ndtr(-self._barriers(response, level))
+        return self._last[1]
 
     def _rough_chances(self, response: int) -> Array:
         """First passage at each cell's lower edge, by Rice's rate; it only steers the sampling."""

@@ -17,8 +17,8 @@ from osx_critex.study.context import Context
 from osx_critex.study.setup import Setup
 from osx_critex.study.stationary_search import Chosen
 
-_SAMPLES = 2500
-_SCREENING = 600
+_SAMPLES = 2000
+_SCREENING = 500
 
 
 def comparisons(

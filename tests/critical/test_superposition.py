@@ -26,15 +26,15 @@ class Oscillators:
         return -1 / (natural**2 - omega**2 + 2j * self.zeta * natural * omega)
 
 
-def basis_of(natural, envelope, top=30.0):
+def basis_of(natural, envelope, top=30.0, level=0):
     natural = np.array(natural)
-    grid = resonance_grid((0.0, top), natural * (1j - 0.05), duration=6.0)
+    grid = resonance_grid((0.0, top), natural * (1j - 0.05), level, duration=6.0)
     noise = SpectralMatrix.of(Spectrum(grid, np.ones(len(grid))))
     return response_basis(Oscillators(natural), noise, 6.0, envelope)
 
 
 def test_variance_from_rest_grows_as_caughey_and_stumpf_found():
-    basis = basis_of([6.0], Boxcar(), top=150.0)
+    basis = basis_of([6.0], Boxcar(), top=150.0, level=1)
     time, damped = basis.time, 6 * np.sqrt(1 - 0.05**2)
     ratio = 0.05 * 6 / damped
     ripple = 1 + ratio * np.sin(2 * damped * time) + 2 * (ratio * np.sin(damped * time)) ** 2

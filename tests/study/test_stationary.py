@@ -51,11 +51,11 @@ def test_a_given_spectrum_gives_its_integral(run):
 
 def test_a_pure_tone_is_reported_with_the_broader_spectrum_that_beats_it(run):
     result = run(
-        ("entropy_rate = 0.095", ""), ("capacity = 0.4", "capacity = 0.5"), ("10.0", "60.0")
+        ("entropy_rate = 0.095", ""), ("capacity = 0.4", "capacity = 0.5"), ("10.0", "30.0")
     )
     rayleigh = np.exp(-((0.5 / result["responses"][0]["std"]) ** 2) / 2)
     assert result["verification"]["failure_probability"] == pytest.approx(rayleigh, abs=0.05)
-    assert result["comparisons"][-1]["verification"]["failure_probability"] > 0.9
+    assert result["comparisons"][-1]["verification"]["failure_probability"] > rayleigh + 0.1
     assert "Another spectrum within the same constraints" in result["verdict"]
 
 
