@@ -56,7 +56,7 @@ class GroundProcess:
 
     @cached_property
     def source(self) -> Spectrum:
-        """The stationary process that is modulated: the site's, or the noise ahead of its filter."""
+        """What is modulated: the site's stationary process, or the noise ahead of its filter."""
         if self.modulation == "before":
             return Spectrum(self.grid, np.ones(len(self.grid)))
         return self.site.on(self.grid)
@@ -82,7 +82,7 @@ class GroundProcess:
 
 @lru_cache(maxsize=4)
 def _terms(process: GroundProcess, dt: float, count: int) -> tuple[Array, Array]:
-    time = dt * np.arange(count)
+    time = np.linspace(0.0, dt * (count - 1), count)
     by_frequency, by_time = np.ones((1, len(process.grid))), np.ones((1, count))
     if process.evolution is not None:
         by_frequency, by_time = separated(process.evolution, process.grid.omega, time)

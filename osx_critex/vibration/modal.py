@@ -69,14 +69,20 @@ def modal_correlation(omega: Array, zeta: Array) -> Array:
     return np.asarray(8 * np.sqrt(zi * zj) * (zi + ratio * zj) * ratio**1.5 / spread)
 
 
+def effective_damping(modes: Modes, process: GroundProcess, duration: float) -> Array:
+    """Each mode's equivalent damping by the end of the strong motion; its own if stationary."""
+    if process.stationary:
+        return modes.zeta
+    strong = process.envelope.strong_duration(duration) if process.envelope else duration
+    return equivalent_damping(modes.zeta, modes.omega, strong)
+
+
 def combine_modes(
     modes: Modes, process: GroundProcess, duration: float, covariance: ArrayLike = ((1.0,),)
 ) -> list[Combination]:
     """Each response of ``modes``, under components of this ``covariance``."""
     moments = cross_moments(modes.oscillators, process, duration)
-    zeta = modes.zeta
-    if process.envelope is not None:
-        zeta = equivalent_damping(zeta, modes.omega, process.envelope.strong_duration(duration))
+    zeta = effective_damping(modes, process, duration)
     alone = np.sqrt(np.maximum(np.einsum("niit->nit", moments.values[:, 0]), 0.0))
     products = alone[:, :, None] * alone[:, None] * modal_correlation(modes.omega, zeta)[..., None]
     shortcut = CrossMoments(moments.time, products[:, None], moments.steady)

@@ -86,6 +86,6 @@ def _require_resolved(process: GroundProcess, system: Oscillator) -> None:
     grid, half_width = process.grid, system.zeta * system.omega
     if (grid.d_omega > np.hypot(grid.omega - system.omega, half_width)).any():
         raise InputError(
-            f"the grid is too coarse for the period {2 * math.pi / system.omega:.3g} s. Use bins no "
-            f"wider than {half_width:.2g} rad/s around its resonance."
+            f"the grid is too coarse for the period {2 * math.pi / system.omega:.3g} s. Use bins "
+            f"no wider than {half_width:.2g} rad/s around its resonance."
         )

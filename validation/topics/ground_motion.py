@@ -1,4 +1,4 @@
-"""Site spectra and envelopes against closed forms, and simulated ensembles against their targets."""
+"""Site spectra and envelopes against closed forms, and simulated motions against their targets."""
 
 import math
 from collections.abc import Iterator
@@ -22,7 +22,7 @@ _OMEGA_G, _ZETA_G, _INTENSITY = 5 * math.pi, 0.6, 0.02
 _SITE = KanaiTajimi(_INTENSITY, _OMEGA_G, _ZETA_G)
 _TOP, _DT, _STEPS = 50 * math.pi, 0.01, 1000
 _GRID = Grid.uniform((0.0, _TOP), 500)
-_TIME = _DT * np.arange(_STEPS + 1)
+_TIME = np.linspace(0.0, _DT * _STEPS, _STEPS + 1)
 _ALL_FREQUENCIES = (0.0, 1e6)
 
 
@@ -121,8 +121,9 @@ def _modulated_ensembles(samples: int, noise: float) -> Iterator[Row]:
 
     envelope = Exponential(1.0, 0.3, 1.5)
     omega = np.linspace(0.0, _TOP, 2001)
-    steady = np.trapezoid(_kanai_tajimi(omega), omega)
-    decayed = np.trapezoid(_kanai_tajimi(omega) * np.exp(-0.02 * np.outer(_TIME, omega)), omega)
+    steady = float(np.trapezoid(_kanai_tajimi(omega), omega))
+    evolving = _kanai_tajimi(omega) * np.exp(-0.02 * np.outer(_TIME, omega))
+    decayed = np.asarray(np.trapezoid(evolving, omega))
     # A soft, lightly damped layer, on which the order of filtering and modulating matters.
     soft = KanaiTajimi(_INTENSITY, 5.0, 0.1)
     cases = {

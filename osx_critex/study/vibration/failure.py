@@ -1,0 +1,108 @@
+"""The verdict: the chance of failure where capacities are given, and otherwise the first peak."""
+
+import logging
+import math
+from typing import Any
+
+import numpy as np
+
+from osx_critex.critical.capacity import Capacity, chance_any_exceeded
+from osx_critex.critical.simulated import Simulated
+from osx_critex.critical.superposition import simulate_linear
+from osx_critex.errors import InputError
+from osx_critex.fe.transfer import transfer_function
+from osx_critex.motion.spectral_matrix import SpectralMatrix
+from osx_critex.study import findings
+from osx_critex.study.context import Context
+from osx_critex.study.vibration.ensemble import SUPERPOSITION, Ensemble
+from osx_critex.study.vibration.problem import Part, Problem
+from osx_critex.study.vibration.responses import FIRST_PASSAGE
+
+_LOG = logging.getLogger(__name__)
+_RESOLVED_COV = 0.2
+
+
+def verdict_part(
+    problem: Problem, ensemble: Ensemble, blocks: list[dict[str, Any]], context: Context
+) -> Part:
+    limits = {n: each for n, each in enumerate(problem.capacities) if each is not None}
+    if not limits:
+        return Part({"verdict": _peak_verdict(problem, ensemble, blocks[0])})
+    peaks = ensemble.peaks[list(limits)]
+    chances = chance_any_exceeded(list(limits.values()), peaks)
+    mean = float(chances.mean())
+    cov = float(np.std(chances / mean, ddof=1)) / math.sqrt(len(chances)) if mean else None
+    simulated = Simulated(mean, cov, len(chances), ensemble.method, peaks)
+    if not _resolved(simulated) and ensemble.method == SUPERPOSITION:
+        simulated = _by_importance(problem, limits, context) or simulated
+    data: dict[str, Any] = {
+        "verdict": findings.verdict(simulated, problem.setup.duration, "the given motion"),
+        "verification": findings.verification_block(simulated),
+    }
+    if problem.setup.description.linear:
+        with np.errstate(divide="ignore"):
+            survival = np.log1p([-blocks[n]["failure_probability"] for n in limits]).sum()
+        data["failure_probability"] = abs(math.expm1(survival))
+        data["failure_probability_method"] = FIRST_PASSAGE[problem.study.analysis.first_passage]
+    assumptions = ["The probability is conditional on this earthquake: it is not an annual risk."]
+    if len(limits) > 1:
+        assumptions.append(
+            "Capacities are independent of each other. The analytical estimate also takes the "
+            "responses as independent, which overstates it; the simulation does not."
+        )
+    warnings = []
+    if simulated.cov is not None and not _resolved(simulated):
+        warnings.append(
+            "Few motions come near a capacity, so the simulated probability is rough and may be "
+            "much too small. Raise analysis.samples."
+        )
+    return Part(data, {}, assumptions, warnings)
+
+
+def _resolved(simulated: Simulated) -> bool:
+    return simulated.cov is not None and simulated.cov <= _RESOLVED_COV
+
+
+def _by_importance(
+    problem: Problem, limits: dict[int, Capacity], context: Context
+) -> Simulated | None:
+    """A probability too small for plain Monte Carlo, if the motion is one that allows this."""
+    process, setup = problem.process, problem.setup
+    if process.evolution is not None or process.modulation == "before":
+        return None
+    responses = [setup.responses[n] for n in limits]
+    transfer = transfer_function(
+        context.executor, setup.model, setup.inputs, responses, setup.band[1]
+    )
+    matrix = SpectralMatrix(
+        process.grid, process.source.psd[:, None, None] * (problem.covariance + 0j)
+    )
+    try:
+        return simulate_linear(
+            transfer,
+            matrix,
+            list(limits.values()),
+            setup.duration,
+            process.envelope,
+            context.rng("importance"),
+        )
+    except InputError as too_large:
+        _LOG.info("No importance sampling: %s", too_large)
+        return None
+
+
+def _peak_verdict(problem: Problem, ensemble: Ensemble, block: dict[str, Any]) -> str:
+    unit, simulated = block["unit"], block["simulated_peak"]
+    analysis = problem.study.analysis
+    verdict = (
+        f"The peak of {block['name']} in {problem.setup.duration:g} s averages "
+        f"{simulated['mean']:.3g} ± {simulated['standard_error']:.1g} {unit} (one standard error; "
+        f"{ensemble.samples:,} motions, {ensemble.method})."
+    )
+    stays = f"With probability {analysis.reliability:g} it stays below"
+    if simulated["fractile"] is not None:
+        return f"{verdict} {stays} {simulated['fractile']:.3g} {unit}."
+    if not problem.setup.description.linear:
+        return verdict
+    method = FIRST_PASSAGE[analysis.first_passage]
+    return f"{verdict} {stays} {block['peak']['fractile']:.3g} {unit}, by {method}."
