@@ -27,7 +27,9 @@ P_DELTA, LINEAR = 1, 2
 def hinge_material(tag, section, length):
     _, inertia, plastic_modulus = section
     stiffness = HINGE_STIFFNESS * 6 * E * inertia / length
-    ops.uniaxialMaterial("Steel01", tag, fy * plastic_modulus, stiffness, hardening / HINGE_STIFFNESS)
+    ops.uniaxialMaterial(
+        "Steel01", tag, fy * plastic_modulus, stiffness, hardening / HINGE_STIFFNESS
+    )
 
 
 def hinge(joint, material):

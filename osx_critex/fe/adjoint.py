@@ -128,7 +128,9 @@ class _Trace:
         if self._plan.shaking.uniform:
             return self._stepper.tangent()
         spread = self._by_equation
-        return spread.T @ np.reshape(as_list(self._ops.printA("-ret")), (len(spread), -1)).T @ spread
+        return (
+            spread.T @ np.reshape(as_list(self._ops.printA("-ret")), (len(spread), -1)).T @ spread
+        )
 
     @cached_property
     def _by_equation(self) -> Array:
@@ -173,7 +175,12 @@ def _influence(plan: Plan, trace: _Trace, slopes: Array, response: int) -> Influ
     damping, stiffness = _damping(plan, trace), trace.stiffness[:, :dofs]
     springs, final = _springs(plan, trace.stiffness), slopes @ coordinates
     by_force, by_stretch = force_sensitivities(
-        mass[:, :dofs], damping[..., :dofs], stiffness[..., :dofs], trace.dt, final[:, :dofs], springs
+        mass[:, :dofs],
+        damping[..., :dofs],
+        stiffness[..., :dofs],
+        trace.dt,
+        final[:, :dofs],
+        springs,
     )
     by_start, by_force[0] = by_force[0].copy(), 0.0
     acceleration = by_force @ plan.by_acceleration
@@ -197,13 +204,17 @@ def _final_slopes(ops: Any, plan: Plan, response: int, last_move: Array) -> Arra
     gauges, structure = plan.gauges, plan.structure
     rows = (gauges.by_displacement, gauges.by_velocity, gauges.by_acceleration)
     slopes = np.array([row[response] for row in rows])
-    terms = [pair for pair in zip(gauges.weights[response], gauges.channels, strict=True) if pair[0]]
+    terms = [
+        pair for pair in zip(gauges.weights[response], gauges.channels, strict=True) if pair[0]
+    ]
     sources = {channel.source for _, channel in terms}
     if structure.linear or sources <= {"disp", "accel"}:
         return slopes
 
     layout, length = structure.layout, structure.model.units.length
-    nodes = {node for _, channel in terms for node in _nodes_read(plan, channel.source, channel.tag)}
+    nodes = {
+        node for _, channel in terms for node in _nodes_read(plan, channel.source, channel.tag)
+    }
     places = [place for node in sorted(nodes) for place in layout.places[node]]
     state = np.array([layout.gather(ops.nodeDisp), layout.gather(ops.nodeVel)])
     _remove_motion(ops)

@@ -1,37 +1,33 @@
 """HL-RF with a line search, in which each step also moves the spectrum towards the worst one.
 
 Linearised at a point, the response is Re Σ c Z, and the spectrum of smallest index is the one of
-largest variance for the weight |c|². That is a convex problem, and costs no analysis.
+largest variance for the weight |c|². That is a convex problem, and costs no analysis. A step that
+does not lower the index is shortened, and its tangent joins the `Bundle` that aims the next.
 """
 
 import logging
 import math
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from typing import Protocol
 
-import numpy as np
-
-from osx_critex.arrays import ComplexArray
+from osx_critex.critical.transient.bundle import Bundle, Plane, Worst
 from osx_critex.critical.transient.point import Point, Tangent
-from osx_critex.motion.spectral_matrix import SpectralMatrix
 
 logger = logging.getLogger(__name__)
 
-Worst = Callable[[ComplexArray], SpectralMatrix]
-"""The spectrum that a sensitivity calls for; a constant where the spectrum is given."""
-
 CONVERGED = "converged"
-FARTHEST = 10_000.0
-_LONGEST_STEP = 6.0  # in standard deviations, or as far again as the point already is
-_BACKTRACKS = 8
-_MEMORY = 5  # a step need only beat the worst of so many points (Grippo et al. 1986)
-_PATIENCE = 10  # steps without progress that show a kink
-_KINK_MISALIGNMENT = 0.15
+_FARTHEST = 10_000.0
+_LONGEST_STEP = 4.0  # in standard deviations, or as far again as the point already is
+_SHORTEST_SHARE = 1e-3
+_PLANES = 16
+_SETTLING_STEPS = 8
+_PATIENCE = 12  # trials without progress, after which the search ends
+_STALLED_MISALIGNMENT = 0.05
 
 
 class Margin(Protocol):
-    """A limit state at one instant."""
+    """A limit state at one peak."""
 
     def margin(self, point: Point) -> float:
         """g, or NaN where the analysis failed."""
@@ -42,19 +38,21 @@ class Margin(Protocol):
 
 @dataclass(frozen=True, eq=False)
 class Iterate:
-    """A point of the search, and the design point of its tangent plane, which is the ``aim``.
+    """A point of the search, and the design point of its ``tangent``, which is the ``aim``.
 
-    ``gentlest`` is the least steepness met on the way: near a jump in the response g is locally
-    steep, and the surface looks nearer than it is. ``status`` is empty but on a search's last
-    iterate, where it says how the search ended.
+    At a kink the tangent is a blend of those on either side. ``status`` is empty but on a search's
+    last iterate, where it says how the search ended.
     """
 
     point: Point
     tangent: Tangent
     aim: Point
-    steepness: float
-    gentlest: float
     status: str = ""
+
+    @property
+    def steepness(self) -> float:
+        """The length of g's gradient in standard normal space."""
+        return math.sqrt(self.tangent.variance(self.aim.matrix))
 
     @property
     def shortfall(self) -> float:
@@ -68,122 +66,98 @@ class Iterate:
 
     @property
     def misalignment(self) -> float:
-        """The share of the index that the tangent plane promises to remove.
-
-        It vanishes at the design point of a smooth limit state, but not at a kink.
-        """
+        """The share of the index that the tangent planes promise to remove."""
         return abs(1 - self.aim.distance / self.beta) if self.beta > 0 else 1.0
 
-    @property
-    def cautious_beta(self) -> float:
-        """For ranking points, of which some lie off the surface, where the index is a guess."""
-        return self.beta + abs(self.tangent.margin) / self.gentlest
+    def merit(self, point: Point, margin: float) -> float:
+        """An augmented Lagrangian: unlike a penalty on |g|, it lets steps follow a curved surface."""
+        off, multiplier = margin / self.steepness, max(self.aim.distance, self.point.distance)
+        return point.distance**2 / 2 + multiplier * off + off**2
 
 
 def iterates(
     limit: Margin, start: Point, worst: Worst, tolerance: float, iterations: int
 ) -> Iterator[Iterate]:
-    """Each accepted point, the last with a status; none if the start cannot be analysed."""
-
-    path: list[Iterate] = []
-
-    def visit(point: Point) -> Iterate:
-        tangent = limit.tangent(point)
-        aim = tangent.nearest_failure(point, worst(tangent.sensitivity))
-        if point.distance == 0:  # still ground belongs to every spectrum
-            point = replace(point, matrix=aim.matrix)
-        steepness = math.sqrt(tangent.variance(point.matrix))
-        gentlest = min([steepness, *(earlier.gentlest for earlier in path[-1:])])
-        return Iterate(point, tangent, aim, steepness, gentlest)
-
-    def on_surface(iterate: Iterate) -> bool:
-        return abs(iterate.shortfall) <= tolerance * iterate.point.distance
-
+    """The best point after each trial, the last with a status; none if the start fails."""
     if math.isnan(limit.margin(start)):
         return
-    path.append(visit(start))
-    memory = _MEMORY
-    for _ in range(iterations):
-        here = path[-1]
-        logger.debug("beta %.5f, off by %.5f, %.5f", here.beta, here.shortfall, here.misalignment)
-        if on_surface(here) and here.misalignment <= tolerance:
-            yield replace(here, status=CONVERGED)
+    centre: Plane = start, limit.tangent(start)
+    planes: list[Plane] = []
+    share, promises = 1.0, []
+    for trials in range(iterations + 1):
+        bundle = Bundle.about(centre, planes)
+        aim, blend, weights = bundle.aim(worst)
+        # Still ground belongs to every spectrum.
+        point = centre[0] if centre[0].distance else replace(centre[0], matrix=aim.matrix)
+        here = Iterate(point, blend, aim)
+        logger.debug("β %.4f, off by %.4f, aim %.4f", here.beta, here.shortfall, aim.distance)
+        promises.append(here.beta + abs(here.shortfall))
+        near = abs(here.shortfall) <= 5 * tolerance * point.distance
+        if near and here.misalignment <= tolerance:
+            break
+        if point.distance > _FARTHEST:
+            yield replace(here, status=f"no failure within {_FARTHEST:g} standard deviations")
             return
-        if here.point.distance > FARTHEST:
-            yield replace(here, status=f"no failure within {FARTHEST:g} standard deviations")
+        if trials == iterations:
+            yield replace(here, status=f"no design point within {iterations} steps")
             return
+        if share < _SHORTEST_SHARE or _stalled(promises, tolerance):
+            break
         yield here
-        rivals = path[2:][-memory:] or [here]
-        if not _stalled(path, tolerance) and (point := _line_search(limit, rivals, _stride(path))):
-            path.append(visit(point))
-        elif memory > 1 and len(path) > 2:  # start again from the best, and go only downhill
-            memory, path[:] = 1, [_best(path)]
+
+        trial = _trial(bundle, here, share)
+        margin = limit.margin(trial)
+        if math.isnan(margin):
+            share /= 3
+            continue
+        planes = _useful(planes, weights[1:].tolist())
+        found = trial, limit.tangent(trial)
+        if here.merit(trial, margin) < here.merit(point, blend.margin):
+            planes += [centre] if point.distance else []
+            centre, share = found, min(1.5 * share, 1.0)
         else:
-            break
-    else:
-        yield replace(_best(path), status=f"no design point within {iterations} steps")
-        return
-
-    # No step helps any more, as happens at a kink: settle the best point on the surface.
-    here = _best(path)
-    for _ in range(_BACKTRACKS):
-        if on_surface(here) or not (point := _line_search(limit, [here], 0.0)):
-            break
-        here = visit(point)
-    settled = on_surface(here) and here.misalignment <= _KINK_MISALIGNMENT
-    yield replace(here, status=CONVERGED if settled else "the design-point search stalled")
+            planes.append(found)
+            share *= 0.6
+    yield _settled(limit, here, tolerance)
 
 
-def _best(path: list[Iterate]) -> Iterate:
-    return min(path, key=lambda iterate: (iterate.point.distance == 0, iterate.cautious_beta))
+def _trial(bundle: Bundle, here: Iterate, share: float) -> Point:
+    """So much of the way to the aim, and from there to the planes as far as they are trusted."""
+    point = here.point
+    part = point.towards(here.aim, share)
+    trial = bundle.nearest(part)[0]
+    allowed = share * max(_LONGEST_STEP, point.distance)
+    return point.towards(trial, min(allowed / max(point.distance_to(trial), 1e-300), 1.0))
 
 
-def _stalled(path: list[Iterate], tolerance: float) -> bool:
-    """Whether the latest steps have brought neither a lower index nor a smaller margin."""
-    earlier, latest = path[:-_PATIENCE], path[-_PATIENCE:]
-    if not earlier:
-        return False
-    lower = _best(latest).cautious_beta < (1 - tolerance) * _best(earlier).cautious_beta
-    far = [abs(iterate.tangent.margin) / iterate.gentlest for iterate in path]
-    return not lower and not tolerance * path[-1].beta < min(far) < min(far[:-_PATIENCE]) / 1.1
+def _useful(planes: list[Plane], weights: list[float]) -> list[Plane]:
+    """Make room by forgetting the oldest plane that the aim does not touch."""
+    if len(planes) < _PLANES:
+        return planes
+    idle = weights.index(min(weights))
+    return planes[:idle] + planes[idle + 1 :]
 
 
-def _stride(path: list[Iterate]) -> float:
-    """The share of the HL-RF step that the curvature allows (Barzilai and Borwein 1988)."""
-    if len(path) < 2 or path[-2].point.distance == 0:
-        return 1.0
-    before, here = path[-2:]
-    # In a spectrum that covers all four points, their normals can be compared.
-    common = here.point.towards(here.aim, 0.5).towards(before.point.towards(before.aim, 0.5), 0.5)
-    old, old_aim, new, new_aim = (
-        replace(point, matrix=common.matrix).standard
-        for point in (before.point, before.aim, here.point, here.aim)
-    )
-    moved = new - old
-    turned = moved @ (moved - new_aim + old_aim)
-    return float(np.clip(moved @ moved / turned, 0.005, 1.0)) if turned > 0 else 1.0
+def _stalled(indices: list[float], tolerance: float) -> bool:
+    recent = indices[-_PATIENCE - 1 :]
+    return len(recent) > _PATIENCE and max(recent) - min(recent) < tolerance * recent[-1]
 
 
-def _line_search(limit: Margin, rivals: list[Iterate], stride: float) -> Point | None:
-    """Go ``stride`` of the way to the aim and on to the tangent plane, or less until it helps.
-
-    The step starts from the last of the ``rivals``, and must beat the worst of them.
-    """
-    here = rivals[-1]
-    distance, tangent = here.point.distance, here.tangent
-    multiplier = max(distance, min(here.aim.distance, distance + _LONGEST_STEP))
-
-    def merit(point: Point, margin: float) -> float:
-        """An augmented Lagrangian: unlike a penalty on |g|, it lets steps follow a curved surface."""
-        lagrangian = point.distance**2 / 2 + multiplier * margin / here.steepness
-        return (lagrangian if stride else 0.0) + 2 * (margin / here.gentlest) ** 2
-
-    to_beat = max(merit(iterate.point, iterate.tangent.margin) for iterate in rivals)
-    length = min(1.0, max(_LONGEST_STEP, distance) / max(abs(here.shortfall), 1e-300))
-    for _ in range(_BACKTRACKS):
-        part = here.point.towards(here.aim, length * stride)
-        trial = tangent.lowered(part, length * (1 - stride) * tangent.margin)
-        if merit(trial, limit.margin(trial)) < to_beat:  # never true of a failed analysis
-            return trial
-        length *= 0.4
-    return None
+def _settled(limit: Margin, here: Iterate, tolerance: float) -> Iterate:
+    """Move onto the limit surface along the blended gradient, by the secant rule."""
+    best, amount, slope = here, 0.0, 1.0
+    margin = here.tangent.margin
+    for _ in range(_SETTLING_STEPS):
+        if abs(best.shortfall) <= tolerance * best.point.distance:
+            aligned = best.misalignment <= max(_STALLED_MISALIGNMENT, tolerance)
+            return replace(best, status=CONVERGED if aligned else "the search stalled")
+        step = margin / slope
+        trial = here.tangent.lowered(here.point, amount + step)
+        found = limit.margin(trial)
+        if not abs(found) < 2 * abs(margin):
+            slope *= 3
+            continue
+        amount, slope, margin = amount + step, max((margin - found) / step, slope / 3), found
+        if abs(margin) < abs(best.tangent.margin):
+            best = replace(here, point=trial, tangent=replace(here.tangent, margin=margin))
+    return replace(best, status="the search stalled short of the limit surface")

@@ -100,7 +100,9 @@ class Integrated:
             task = AdjointTask(model, subject.inputs, subject.responses, response, motion)
             (answer,) = subject.executor.map(adjoint, [task], analyses=1)
             if isinstance(answer, Lost) or answer is None:
-                subject.failures.append(getattr(answer, "reason", "its tangent could not be traced"))
+                subject.failures.append(
+                    getattr(answer, "reason", "its tangent could not be traced")
+                )
             elif (found := self.ground.sensitivity(answer)).any():  # a plateau shows no way on
                 return found
         return self.initial.sensitivity(z, parameters, response, step)

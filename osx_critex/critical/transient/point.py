@@ -29,7 +29,11 @@ class Point:
     @cached_property
     def normals(self) -> ComplexArray:
         """The shortest standard normals [inputs, bins] that give ``z``: cosine − i sine."""
-        inverse = np.linalg.pinv(self.matrix.factor, rcond=1e-7)
+        factor = self.matrix.factor
+        if self.matrix.inputs == 1:
+            roots = factor[:, 0].T
+            return np.divide(self.z, roots, out=np.zeros_like(roots), where=roots != 0)
+        inverse = np.linalg.pinv(factor, rcond=1e-7)
         return np.asarray(np.einsum("njk,kn->jn", inverse, self.z))
 
     @cached_property
@@ -41,6 +45,11 @@ class Point:
     def distance(self) -> float:
         """From the origin of standard normal space."""
         return float(np.linalg.norm(self.standard))
+
+    def distance_to(self, other: "Point") -> float:
+        """In the standard normal space of the spectrum halfway between theirs."""
+        matrix = self.towards(other, 0.5).matrix
+        return Point(matrix, self.z - other.z, self.others - other.others).distance
 
     def towards(self, other: "Point", share: float) -> "Point":
         """A mixture, which meets the constraints if both spectra do.
@@ -90,7 +99,7 @@ class Tangent:
     def lowered(self, point: Point, amount: float) -> Point:
         """The nearest point, under the same spectrum, where the linearised g is so much lower."""
         matrix = point.matrix
-        multiplier = amount / self.variance(matrix)
+        multiplier = amount and amount / self.variance(matrix)
         z = np.einsum("njk,kn->jn", matrix.psd, self.sensitivity.conj()) * matrix.grid.d_omega
         return Point(matrix, point.z + multiplier * z, point.others - multiplier * self.slopes)
 

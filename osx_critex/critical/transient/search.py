@@ -9,7 +9,8 @@ import numpy as np
 from osx_critex import progress
 from osx_critex.arrays import Array
 from osx_critex.critical.capacity import Capacity
-from osx_critex.critical.transient.design_point import CONVERGED, Iterate, Worst, iterates
+from osx_critex.critical.transient.bundle import Worst
+from osx_critex.critical.transient.design_point import CONVERGED, Iterate, iterates
 from osx_critex.critical.transient.dynamics import Dynamics, Integrated
 from osx_critex.critical.transient.limit_state import LimitState
 from osx_critex.critical.transient.point import Point
@@ -61,7 +62,7 @@ class Design:
         """Lower is more critical; still ground is no answer."""
         if self.point.distance == 0:
             return math.inf
-        return self.iterate.cautious_beta * (1.0 if self.converged else 1.01)
+        return (self.beta + abs(self.iterate.shortfall)) * (1.0 if self.converged else 1.01)
 
 
 def governing(designs: Sequence[Design]) -> Design:
@@ -162,12 +163,13 @@ class Search:
     def _run(self, limit: LimitState, start: Point, worst: Worst) -> Design | None:
         place, design = len(self.trail), None
         name = self.dynamics.subject.responses[limit.response].name
-        label = f"Design point of {name} near {self.dynamics.ground.observed_time(limit.step):.1f} s"
+        label = (
+            f"Design point of {name} near {self.dynamics.ground.observed_time(limit.step):.1f} s"
+        )
         with progress.task(label, self.iterations) as advance:
             for iterate in iterates(limit, start, worst, self.tolerance, self.iterations):
                 design = Design(limit.response, limit.sign, iterate, 0.0, limit.correction)
-                best = design if iterate.status else governing([design, *self.trail[place:]])
-                self.trail[place:] = [best]
+                self.trail[place:] = [design]
                 advance(1)
         return design
 

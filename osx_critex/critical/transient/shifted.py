@@ -72,4 +72,6 @@ class _Family:
         squares = self._motion**2 * np.vdot(own, own).real + self._lasting**2 * (
             parameters @ parameters
         )
-        return np.asarray(self._motion * along_motion + self._lasting * along_parameters - squares / 2)
+        return np.asarray(
+            self._motion * along_motion + self._lasting * along_parameters - squares / 2
+        )

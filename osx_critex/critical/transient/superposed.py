@@ -137,7 +137,9 @@ class Superposed:
         progress = np.clip((omega - start) / (omega[-1] - start), 0.0, 1.0)
         fade = 1 - progress + np.sin(2 * np.pi * progress) / (2 * np.pi)
         shifted = omega - 1j * self._decay
-        return np.asarray(transfer.at(shifted) * fade * (-(shifted**2) if self.ground.grouped else 1))
+        return np.asarray(
+            transfer.at(shifted) * fade * (-(shifted**2) if self.ground.grouped else 1)
+        )
 
     def _transfers(self, parameters: Array) -> list[Transfer]:
         if not self.varies:

@@ -100,7 +100,9 @@ class Bench:
     def optimum(self, sensitivity: ComplexArray) -> WorstMatrix:
         """The matrix of largest variance; of a given spectrum, only coherence and phase are free."""
         if self.setup.given_spectrum is not None:
-            return worst_joining(sensitivity, given_autos(self.setup, self.ground.grid), self.bounds)
+            return worst_joining(
+                sensitivity, given_autos(self.setup, self.ground.grid), self.bounds
+            )
         return worst_matrix(sensitivity, self.ground.grid, self.constraints, self.bounds)
 
     def worst(self, sensitivity: ComplexArray) -> SpectralMatrix:

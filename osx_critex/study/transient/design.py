@@ -111,7 +111,9 @@ def sensitivity_table(bench: Bench, design: Design) -> pd.DataFrame:
             if not (isinstance(value, float) and value):
                 continue
             with suppress(InputError):  # the parameter is at the edge of its range
-                ground = replace(bench.ground, envelope=replace(envelope, **{name: value * (1 + _NUDGE)}))
+                ground = replace(
+                    bench.ground, envelope=replace(envelope, **{name: value * (1 + _NUDGE)})
+                )
                 rise = _demands(bench, design, ground, design.step)[-1] - _demand(bench, design)
                 rows.append((f"envelope {name}", value, -rise / iterate.steepness / _NUDGE / 100))
     return pd.DataFrame(rows, columns=["constraint", "value", "index_change"])

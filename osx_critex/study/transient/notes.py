@@ -114,7 +114,11 @@ def _how_found(bench: Bench, choice: Choice) -> list[str]:
 
 
 def warnings(
-    bench: Bench, choice: Choice, verification: Verification, analytical: float, change: float | None
+    bench: Bench,
+    choice: Choice,
+    verification: Verification,
+    analytical: float,
+    change: float | None,
 ) -> list[str]:
     """``change`` is that of the design point's peak when the time step is halved."""
     setup, simulated = bench.setup, verification.simulated

@@ -39,9 +39,13 @@ def run_transient_study(setup: Setup, study: StructuralStudy, context: Context) 
     searched = executor.analyses
 
     tails = _tails(bench, choice)
-    chances = {tail.design.response: tail.first_passage(study.analysis.first_passage) for tail in tails}
+    chances = {
+        tail.design.response: tail.first_passage(study.analysis.first_passage) for tail in tails
+    }
     analytical = -math.expm1(sum(math.log1p(-min(p, 1 - 1e-16)) for p in chances.values()))
-    simulation = Simulation(Verification(None, ran_out=True), np.full(len(setup.responses), np.nan), None, 1)
+    simulation = Simulation(
+        Verification(None, ran_out=True), np.full(len(setup.responses), np.nan), None, 1
+    )
     if not executor.exhausted:
         simulation = simulate(bench, choice.matrix, tails)
     verification, spectrum = simulation.verification, choice.matrix.auto(0)
@@ -65,7 +69,10 @@ def run_transient_study(setup: Setup, study: StructuralStudy, context: Context) 
         "design_point": designs.design_block(bench, choice.design),
         "search": _search_block(bench, choice, step_change),
         "comparisons": comparisons,
-        "fe_analyses": {"search": searched - at_start, "verification": executor.analyses - searched},
+        "fe_analyses": {
+            "search": searched - at_start,
+            "verification": executor.analyses - searched,
+        },
         "failed_analyses": len(bench.dynamics.subject.failures),
         "assumptions": notes.assumptions(bench, choice, simulation.splits),
         "warnings": [
@@ -97,7 +104,9 @@ def _design_tables(bench: Bench, choice: Choice) -> tuple[dict[str, pd.DataFrame
 def _tails(bench: Bench, choice: Choice) -> list[Tail]:
     free = bench.study.search.peak_time is None
     return [
-        Tail.of(design, bench.ground, bench.initial.std_history(choice.matrix, design.response), free)
+        Tail.of(
+            design, bench.ground, bench.initial.std_history(choice.matrix, design.response), free
+        )
         for design in choice.designs
         if design.converged
     ]
@@ -128,10 +137,16 @@ def _with_verdict(result: Result, setup: Setup, simulated: Simulated | None) -> 
                 f" Another admissible spectrum ({rival[0]}) gives about {rival[1]:.2g}: ask for "
                 'objective = "failure-probability".'
             )
-    result = findings.withheld_unless_converged(Result(result.data | {"verdict": verdict}, result.tables))
-    if not result.converged:
-        verdict = f"The study did not converge: {result.status}. So far: {verdict}"
-    return Result(result.data | {"verdict": verdict}, result.tables)
+    result = findings.withheld_unless_converged(
+        Result(result.data | {"verdict": verdict}, result.tables)
+    )
+    if result.converged:
+        return result
+    withheld = {
+        "verdict": f"The study did not converge: {result.status}. So far: {verdict}",
+        "design_point": result["design_point"] | {"instant_probability": None},
+    }
+    return Result(result.data | withheld, result.tables)
 
 
 def _index_method(study: StructuralStudy) -> str:
@@ -164,7 +179,10 @@ def _responses(
 
 def _gap(bench: Bench, choice: Choice) -> float | None:
     """Only the variance at one instant is a convex problem."""
-    if not seeks_variance(bench) or choice.matrix.psd.tobytes() != choice.optimum.point.matrix.psd.tobytes():
+    if (
+        not seeks_variance(bench)
+        or choice.matrix.psd.tobytes() != choice.optimum.point.matrix.psd.tobytes()
+    ):
         return None
     sensitivity = choice.optimum.iterate.tangent.sensitivity
     return abs(1 - choice.matrix.response(sensitivity).energy / bench.optimum(sensitivity).bound)
@@ -200,13 +218,19 @@ def _comparison(name: str, ensemble: Ensemble, setup: Setup) -> dict[str, Any]:
     }
 
 
-def _spectrum_tables(bench: Bench, choice: Choice, simulation: Simulation) -> dict[str, pd.DataFrame]:
+def _spectrum_tables(
+    bench: Bench, choice: Choice, simulation: Simulation
+) -> dict[str, pd.DataFrame]:
     spectrum, ground, soil = choice.matrix.auto(0), bench.ground, bench.study.analysis.comparison
     ordinary = KanaiTajimi(1.0, soil.omega_g, soil.zeta_g).on(spectrum.grid)
-    tables = {"psd": findings.psd_table(spectrum, comparison_psd=ordinary.scaled_to(spectrum.energy).psd)}
+    tables = {
+        "psd": findings.psd_table(spectrum, comparison_psd=ordinary.scaled_to(spectrum.energy).psd)
+    }
     if (simulated := simulation.verification.simulated) is not None:
         tables["peaks"] = findings.peaks_table(simulated.peaks)
     if simulation.example is not None:
         observed = (rows[:, ground.first :] for rows in simulation.example)
-        tables["sample"] = findings.motion_table(ground.time[: ground.steps + 1 - ground.first], *observed)
+        tables["sample"] = findings.motion_table(
+            ground.time[: ground.steps + 1 - ground.first], *observed
+        )
     return tables
