@@ -19,7 +19,7 @@ def probe(
 
     With a better start, the status is the one to report if no iterations are left for it.
     """
-    margin = max(10 * tolerance, 0.01)
+    margin = max(3 * tolerance, 0.01)
     if point.beta * np.sign(at_origin) < -margin:
         return ITERATION_LIMIT, _nearer_crossing(g, point.u, at_origin)
     across = point.u + margin * np.outer([-1, 1], point.alpha)

@@ -1,0 +1,23 @@
+"""A study of a random model's lateral stiffness."""
+
+from typing import Literal
+
+from pydantic import Field
+
+from osx_critex.study.schema.analysis import AnalysisTable
+from osx_critex.study.schema.structural import ModelStudy
+
+
+class StiffnessAnalysisTable(AnalysisTable):
+    """How the random parameters are sampled."""
+
+    samples: int = Field(1000, ge=10, le=1_000_000, description="Models to build and push.")
+    sampling: Literal["plain", "latin-hypercube"] = Field(
+        "plain", description="A Latin hypercube gives the mean more closely for the same samples."
+    )
+
+
+class StiffnessStudy(ModelStudy):
+    """The stiffness at the first response's node and dof, and the first period."""
+
+    analysis: StiffnessAnalysisTable = Field(description="What is done.")
