@@ -51,7 +51,20 @@ for storey in range(1, storeys + 1):
     ops.mass(floor + 5, floor_mass, floor_mass, 0.0, 0.0, 0.0, twist)
     ops.rigidDiaphragm(3, floor + 5, *(floor + column for column in corners))
 
+ops.timeSeries("Linear", 1)
+ops.pattern("Plain", 1, 1)
+for storey in range(1, storeys + 1):
+    for column in corners:
+        ops.load(10 * storey + column, 0.0, 0.0, -9.81 * floor_mass / 4, 0.0, 0.0, 0.0)
 ops.constraints("Transformation")
+ops.numberer("RCM")
+ops.system("BandGeneral")
+ops.algorithm("Linear")
+ops.integrator("LoadControl", 1.0)
+ops.analysis("Static")
+ops.analyze(1)
+ops.loadConst("-time", 0.0)
+
 squares = ops.eigen("-fullGenLapack", 5)
 first, fifth = squares[0] ** 0.5, squares[4] ** 0.5
 by_stiffness = 2 * damping_ratio / (first + fifth)

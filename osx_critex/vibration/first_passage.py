@@ -122,5 +122,7 @@ def _log_survival(
     exponent = -duration * decay_rate(near, far, moments.crossing_rate, moments.bandwidth, model)
     if model == "vanmarcke":
         with np.errstate(divide="ignore"):
-            exponent = exponent + np.log1p(-np.exp(-(near**2) / 2))
+            # Each form keeps the digits of its own tail.
+            low, high = np.log(-np.expm1(-(near**2) / 2)), np.log1p(-np.exp(-(near**2) / 2))
+        exponent = exponent + np.where(near < 1, low, high)
     return np.where(np.asarray(level) <= abs(static), -np.inf, exponent)

@@ -52,6 +52,7 @@ def test_a_large_offset_leaves_one_barrier(static):
 def test_tiny_probabilities_keep_their_digits():
     exact = 60 * math.exp(-200)
     assert peak_sf(40.0, moments_of(0.3), 20.0, "poisson") == pytest.approx(exact, rel=1e-9, abs=0)
+    assert peak_cdf(1e-10, Moments(1.0, 2.0, 4.0), 20.0) == pytest.approx(5e-21, rel=1e-9, abs=0)
 
 
 @pytest.mark.filterwarnings("error")

@@ -8,7 +8,7 @@ import numpy as np
 
 from osx_critex.critical.capacity import Capacity, chance_any_exceeded
 from osx_critex.critical.simulated import Simulated
-from osx_critex.critical.superposition import simulate_linear
+from osx_critex.critical.superposition import mean_of, simulate_linear
 from osx_critex.errors import InputError
 from osx_critex.fe.transfer import transfer_function
 from osx_critex.motion.spectral_matrix import SpectralMatrix
@@ -30,9 +30,7 @@ def verdict_part(
         return Part({"verdict": _peak_verdict(problem, ensemble, blocks[0])})
     peaks = ensemble.peaks[list(limits)]
     chances = chance_any_exceeded(list(limits.values()), peaks)
-    mean = float(chances.mean())
-    cov = float(np.std(chances / mean, ddof=1)) / math.sqrt(len(chances)) if mean else None
-    simulated = Simulated(mean, cov, len(chances), ensemble.method, peaks)
+    simulated = mean_of(chances, ensemble.method, peaks)
     if not _resolved(simulated) and ensemble.method == SUPERPOSITION:
         simulated = _by_importance(problem, limits, context) or simulated
     data: dict[str, Any] = {
@@ -48,7 +46,7 @@ def verdict_part(
     if len(limits) > 1:
         assumptions.append(
             "Capacities are independent of each other. The analytical estimate also takes the "
-            "responses as independent, which overstates it; the simulation does not."
+            "responses as independent, which errs on the high side; the simulation does not."
         )
     warnings = []
     if simulated.cov is not None and not _resolved(simulated):

@@ -15,7 +15,12 @@ from osx_critex.fe.transfer import Transfer, transfer_function
 from osx_critex.motion.components import PENZIEN_WATABE, covariance_of
 from osx_critex.motion.process import GroundProcess
 from osx_critex.study.context import Context
-from osx_critex.study.schema.vibration import VibrationExcitationTable, VibrationStudy
+from osx_critex.study.schema.excitation import ExcitationTable
+from osx_critex.study.schema.vibration import (
+    ComponentsTable,
+    VibrationExcitationTable,
+    VibrationStudy,
+)
 from osx_critex.study.setup import Setup, horizontal_input
 from osx_critex.vibration.moments import CrossMoments, MomentHistory, cross_moments
 
@@ -57,7 +62,7 @@ class Problem:
         excitation = study.excitation
         # A setup insists on each response's capacity, which is optional here.
         setup = Setup.of(study.model_copy(update={"response": ()}), context)
-        inputs, covariance, angle = _components(excitation, setup)
+        inputs, covariance, angle = _components(excitation.components, setup)
         responses = tuple(table.build() for table in study.response)
         setup = replace(setup, responses=responses, inputs=inputs)
         transfer = transfer_function(
@@ -102,10 +107,10 @@ def _process(
 
 
 def _components(
-    excitation: VibrationExcitationTable, setup: Setup
+    given: int | ComponentsTable, setup: Setup
 ) -> tuple[tuple[Input, ...], Array, float | None]:
     """The inputs, their covariance, and the first one's angle if both horizontals are inputs."""
-    dimensions, given = setup.description.dimensions, excitation.components
+    dimensions, excitation = setup.description.dimensions, setup.excitation
     count = given if isinstance(given, int) else len(given.ratios)
     if count > dimensions:
         raise InputError(f"excitation.components: {count} are too many for a {dimensions}-D model.")
@@ -129,7 +134,7 @@ def _components(
     return tuple(inputs), np.pad(covariance, (0, len(inputs) - count)), angle
 
 
-def _first_angle(excitation: VibrationExcitationTable) -> float:
+def _first_angle(excitation: ExcitationTable) -> float:
     if excitation.angle is not None:
         return 0.0 if excitation.angle == "worst" else excitation.angle
     horizontal = [axis for axis in (1, 2, 3) if axis != (excitation.vertical or 3)]
