@@ -7,7 +7,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from osx_critex.arrays import Array
-from osx_critex.errors import AnalysisError, InputError
+from osx_critex.errors import InputError
 
 Evolution = Callable[[Array, Array], Array]
 """A real A[frequencies, instants], from a list of frequencies (rad/s) and one of instants (s)."""
@@ -69,7 +69,7 @@ def separated(evolution: Evolution, omega: Array, time: Array) -> tuple[Array, A
             raise InputError("A(omega, time) must give a finite array [frequencies, instants].")
         by_time = _extended(by_time, values)
     if not len(by_time):
-        raise AnalysisError("A(omega, time) is zero all through the band and the duration.")
+        raise InputError("the evolution is zero all through the band and the duration.")
     by_frequency = np.concatenate([evolution(block, time) @ by_time.T for block in blocks]).T
     return by_frequency, by_time
 

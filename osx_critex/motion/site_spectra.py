@@ -45,10 +45,15 @@ class SiteSpectrum(ABC):
 
     def scaled_to(self, energy: float, band: tuple[float, float]) -> Self:
         """The same shape with the variance ``energy`` (m²/s⁴) on ``band`` (rad/s)."""
-        variance = self.variance(band)
-        if not variance > 0:
-            raise InputError("the spectrum is zero all over the band. Widen band_hz.")
-        return self.scaled(energy / variance)
+        self.require_power(band)
+        return self.scaled(energy / self.variance(band))
+
+    def require_power(self, band: tuple[float, float]) -> None:
+        if not self.variance(band) > 0:
+            raise InputError(
+                "the spectrum is zero all over the band. Check that its omega is in rad/s, or "
+                "widen band_hz."
+            )
 
 
 def _require_positive(owner: object, *names: str) -> None:

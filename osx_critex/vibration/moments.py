@@ -9,10 +9,12 @@ and λ1 = ∫ Im(Ṁ conj M) S dω. Both become the usual moments in the steady 
 import math
 from collections.abc import Iterator
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 from numpy.typing import ArrayLike
+from scipy.special import ndtr
 
 from osx_critex.arrays import Array, ComplexArray
 from osx_critex.errors import InputError
@@ -71,12 +73,12 @@ class MomentHistory:
     def std(self) -> Array:
         return np.sqrt(self.m0)
 
-    @property
+    @cached_property
     def crossing_rate(self) -> Array:
         """Upward zero crossings a second (eq. 48)."""
         return np.array([self.at(instant).crossing_rate for instant in range(len(self.time))])
 
-    @property
+    @cached_property
     def bandwidth(self) -> Array:
         """Vanmarcke's δ (eq. 49)."""
         return np.array([self.at(instant).bandwidth for instant in range(len(self.time))])
@@ -94,8 +96,20 @@ class MomentHistory:
         """The probability that abs(``static`` + response) ever passes ``level`` (eq. 42)."""
         if self.steady:
             return peak_sf(level, self.strongest, self.duration, model, static)
-        passages = np.trapezoid(self.decay_rates(level, model, static), self.time)
-        return np.where(np.asarray(level) <= abs(static), 1.0, -np.expm1(-passages))
+        near, far = barriers(level, self.strongest.std, static)
+        # Rates alone fall short where the response is brief or nearly a pure tone. The peak is
+        # at least the strongest instant's value, and in a few cycles reaches its envelope.
+        least = ndtr(-near) + ndtr(-far)
+        if model == "vanmarcke":
+            independent = self._passed(level, "poisson", static)
+            least = np.maximum(least, np.minimum(np.exp(-(near**2) / 2), independent))
+        passed = np.maximum(self._passed(level, model, static), least)
+        return np.where(np.asarray(level) <= abs(static), 1.0, passed)
+
+    def _passed(self, level: ArrayLike, model: FirstPassage, static: float) -> Array:
+        return np.asarray(
+            -np.expm1(-np.trapezoid(self.decay_rates(level, model, static), self.time))
+        )
 
 
 @dataclass(frozen=True, eq=False)

@@ -95,6 +95,12 @@ def test_a_table_takes_its_strength_from_the_energy(table):
         table.build(Path(), BAND, None)
 
 
+def test_a_table_outside_the_band_is_refused(tmp_path):
+    (tmp_path / "site.csv").write_text("omega,psd\n200,1\n300,1\n")
+    with pytest.raises(InputError, match="zero all over the band"):
+        SpectrumTable(kind="table", path="site.csv").build(tmp_path, BAND)
+
+
 def test_two_strengths_are_refused():
     with pytest.raises(InputError, match="not both"):
         SpectrumTable(kind="white", intensity=0.02).build(Path(), BAND, 1.45)

@@ -111,6 +111,12 @@ def test_no_given_angle_is_worse_than_the_worst(run):
     assert worst["responses"][0]["std"] == pytest.approx(stds[1], rel=1e-3)
 
 
+def test_a_response_across_the_motion_is_pointed_out(run):
+    symmetric = {"parameters": {"corner_side": 0.35}}
+    result = run(BUILDING, model=symmetric, excitation={"angle": 90.0})
+    assert any("drift does not move at this angle" in warning for warning in result["warnings"])
+
+
 def test_a_critical_study_finds_its_worst_angle(run):
     critical = {
         **BUILDING,

@@ -10,6 +10,7 @@ from osx_critex.motion.evolution import HighFrequencyDecay
 from osx_critex.motion.process import GroundProcess
 from osx_critex.motion.site_spectra import KanaiTajimi, WhiteNoise
 from osx_critex.motion.spectrum import Grid
+from osx_critex.motion.tabulated import Tabulated
 from osx_critex.vibration.equivalent import (
     build_up_duration,
     equivalent_damping,
@@ -71,6 +72,19 @@ def test_brief_shaking_in_a_long_observation_is_resolved():
     stiff = Oscillator(25.0, 0.1)
     short, long = (cross_moments(stiff.transfer, process, end).history() for end in (12.0, 50.0))
     assert peak_statistics(long).mean == pytest.approx(peak_statistics(short).mean, rel=2e-3)
+
+
+def test_an_enveloped_tone_peaks_with_rayleighs_distribution():
+    tone = Tabulated(np.array([7.0, 7.05, 7.1]), np.array([0.0, 1.0, 0.0]))
+    process = GroundProcess(tone, GRID, ENVELOPE)
+    history = cross_moments(SYSTEM.transfer, process, 15.0).history()
+    factor = peak_statistics(history).mean / history.strongest.std
+    assert factor == pytest.approx(math.sqrt(math.pi / 2), rel=0.02)
+
+
+def test_a_response_that_only_grows_peaks_at_its_last_value():
+    history = cross_moments(SYSTEM.transfer, GroundProcess(SITE, GRID, Boxcar()), 0.1).history()
+    assert peak_statistics(history).mean >= 0.999 * math.sqrt(2 / math.pi) * history.std[-1]
 
 
 def test_equivalent_damping_and_duration_stand_for_the_build_up():

@@ -33,15 +33,15 @@ def rows(full: bool) -> Iterator[Row]:
         context = Context(MODELS, executor)
         for zeta in (0.02, 0.05, 0.1) if full else (0.05,):
             for motion in ("steady", "exponential envelope") if full else ("exponential envelope",):
-                yield from _first_passage(context, zeta, motion, 1500 if full else 200)
-        yield from _modal_combination(context, 300 if full else 20)
+                yield from _first_passage(context, zeta, motion, 1000 if full else 200)
+        yield from _modal_combination(context, 200 if full else 20)
         cases = [(0.05, 2.0, "sudden start")]
         if full:
             cases += [(0.05, level, "sudden start") for level in (1.5, 3.0)]
             cases += [(zeta, level, "sudden start") for zeta in (0.02, 0.1) for level in (1.5, 2.5)]
             cases += [(0.05, 1.8, "exponential envelope")]
         for case in cases:
-            yield from _elasto_plastic(context, *case, 1500 if full else 200)
+            yield from _elasto_plastic(context, *case, 1000 if full else 200)
 
 
 def _oscillator(

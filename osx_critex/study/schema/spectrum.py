@@ -78,7 +78,10 @@ class SpectrumTable(Table):
         if energy is None or band is None:
             if not has_strength and self.path is None:
                 raise InputError(f"give excitation.energy, or the spectrum's {strength}.")
-            return self._as_given(folder)
+            spectrum = self._as_given(folder)
+            if band is not None:
+                spectrum.require_power(band)
+            return spectrum
         if has_strength:
             raise InputError(f"give excitation.energy or the spectrum's {strength}, not both.")
         return self._as_given(folder).scaled_to(energy, band)

@@ -11,6 +11,7 @@ from osx_critex.study.incidence import incidence_table, require_free_angle
 from osx_critex.study.vibration.problem import Part, Problem
 
 _STEP = 0.5
+_STILL = 1e-6
 
 
 def turn(problem: Problem) -> tuple[Problem, Part]:
@@ -45,7 +46,13 @@ def turn(problem: Problem) -> tuple[Problem, Part]:
             f"which {reason}."
         )
     data = {"incidence": {**found, "over": "largest" if margins is None else "margin"}}
-    return problem, Part(data, {"incidence": incidence_table(angles, ratios)}, assumptions)
+    warnings = [
+        f"{each.name} does not move at this angle, but does at others. Check its dof and the angle."
+        for index, each in enumerate(responses)
+        if problem.history(index).strongest.std < _STILL * stds[index].max()
+    ]
+    tables = {"incidence": incidence_table(angles, ratios)}
+    return problem, Part(data, tables, assumptions, warnings)
 
 
 def _margins(problem: Problem) -> Array | None:
