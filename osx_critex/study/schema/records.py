@@ -47,9 +47,7 @@ class ExportTable(Table):
     """Baseline-corrected accelerograms, written to the result's `motions` folder."""
 
     design_point: bool = Field(True, description="Whether to write the design-point motion.")
-    samples: int = Field(
-        0, ge=0, le=10_000, description="How many samples of the critical process to write."
-    )
+    samples: int = Field(0, ge=0, description="How many samples of the critical process to write.")
     formats: tuple[Literal["at2", "csv", "python", "tcl"], ...] = Field(
         ("at2", "csv", "python", "tcl"),
         min_length=1,

@@ -1,0 +1,99 @@
+"""The FE model's peaks under real records, and under the exported motions."""
+
+from collections.abc import Iterator
+from typing import Any
+
+import pandas as pd
+from matplotlib.axes import Axes
+
+from osx_critex.report.blocks import Plot, Section, Table, new_figure, plain
+from osx_critex.study.result import Result
+
+_MOST_PANELS = 3
+_MOST_BARS = 12
+_MOST_ROWS = 25
+
+
+def sections(result: Result) -> Iterator[Section]:
+    if "records" in result.data:
+        blocks: list[str | Plot | Table] = [
+            *_ratios(result),
+            _bars(result),
+            _peaks(result, "records", "record"),
+        ]
+        yield Section("Real records", blocks, 42)
+    if "export" in result.data:
+        files = ", ".join(result["export"]["runs"][0]["files"])
+        blocks = [
+            f"Each motion is baseline-corrected, and is written as the first one is: {files}. "
+            "AT2 files are in g, CSV files in m/s² and snippets in the model's units.",
+            *result["export"]["notes"],
+            _peaks(result, "export", "motion"),
+        ]
+        yield Section("Exported motions", blocks, 44)
+
+
+def _pairs(result: Result) -> list[tuple[dict[str, Any], dict[str, Any]]]:
+    return list(zip(result["responses"], result["records"]["responses"], strict=True))
+
+
+def _ratios(result: Result) -> list[str]:
+    sentences = [
+        f"The median simulated peak of {response['name']} is {median:.4g} {response['unit']}: "
+        f"{median / found['largest_peak']:.3g} times the largest under a record, "
+        f"{found['largest_peak']:.4g} under {found['largest_under']}."
+        for response, found in _pairs(result)
+        if found["largest_peak"] and (median := (found["critical"] or {}).get("median"))
+    ]
+    return [" ".join([*sentences, *result["records"]["notes"]])]
+
+
+def _bars(result: Result) -> Plot:
+    def use(place: int) -> float:
+        response, found = pairs[place]
+        return float((found["largest_peak"] or 0.0) / response["capacity_mean"])
+
+    pairs = _pairs(result)
+    shown = sorted(sorted(range(len(pairs)), key=use)[-_MOST_PANELS:])
+    figure, axes = new_figure(len(shown), sharex=False)
+    figure.subplots_adjust(left=0.33, right=0.97)
+    for ax, place in zip(axes, shown, strict=True):
+        _panel(ax, result["records"]["runs"], place, *pairs[place])
+    axes[0].legend(loc="lower right", bbox_to_anchor=(1, 1), ncols=3, frameon=False, borderpad=0)
+    caption = "Peaks under the strongest real records, beside those of the simulated motions."
+    return Plot("records", figure, caption)
+
+
+def _panel(
+    ax: Axes,
+    runs: list[dict[str, Any]],
+    place: int,
+    response: dict[str, Any],
+    found: dict[str, Any],
+) -> None:
+    bars = sorted((run["peaks"][place], run["name"]) for run in runs if run["converged"])
+    bars = bars[-_MOST_BARS:]
+    ax.barh(range(len(bars)), [peak for peak, _ in bars], height=0.6, color="0.55", zorder=2)
+    ax.set_yticks(range(len(bars)), [plain(name[-34:]) for _, name in bars], fontsize=7)
+    critical = found["critical"]
+    if critical and None not in critical.values():
+        ax.axvline(critical["median"], color="C0", label="simulated median")
+        ax.axvspan(critical["low"], critical["high"], alpha=0.15, label="5% to 95%")
+    ax.axvline(response["capacity_mean"], color="C3", label="capacity")
+    ax.set_xlabel(plain(f"peak of |{response['name']}| ({response['unit']})"))
+
+
+def _peaks(result: Result, key: str, kind: str) -> Table:
+    runs = result[key]["runs"]
+    headings = [
+        f"peak of {response['name']} ({response['unit']})" for response in result["responses"]
+    ]
+    rows = [
+        [run["name"], run["pga"], *("failed" if peak is None else peak for peak in run["peaks"])]
+        for run in runs[:_MOST_ROWS]
+    ]
+    more = f" All {len(runs):,} are in {key}.csv." if len(runs) > _MOST_ROWS else ""
+    return Table(
+        pd.DataFrame(rows, columns=[kind, "PGA (m/s²)", *headings]),
+        f"The FE model's peaks, static part included.{more}",
+    )
