@@ -96,7 +96,9 @@ def _translations(structure: Structure, shapes: Array) -> Array:
 
 def _warnings(structure: Structure, modes: Modes, ratios: Array) -> Iterator[str]:
     model = structure.model
-    if not (ratios > 1e-6).any():
+    if not (ratios > 1e-6).any() and not structure.linear and has_dashpots(structure.journal):
+        yield "The model's only damping is in its dampers, which these damping ratios do not show."
+    elif not (ratios > 1e-6).any():
         yield "The model has no damping. Give a ratio, such as damping = 0.05, under [model]."
     elif (undamped := (ratios <= 1e-6) & (2 * math.pi * modes.lag > _RIGID_PERIOD)).any():
         first = int(np.argmax(undamped))

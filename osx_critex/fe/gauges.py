@@ -69,12 +69,6 @@ def gauges_of(structure: Structure, first: Input, responses: tuple[Response, ...
         rows = np.zeros((3, len(responses), structure.layout.size))
         for channel, weight in zip(channels, weights.T, strict=True):
             rows += weight[:, None] * _slopes(ops, structure, channel, drag)[:, None, :]
-    for response, row in zip(responses, rows[2], strict=True):
-        if response.kind == "element" and row.any():
-            raise InputError(
-                f"response {response.name!r}: query {list(response.query)} includes the element's "
-                'own inertia, which is not supported. Ask for "force" or "localForce".'
-            )
     return Gauges(channels, weights, static, *rows)
 
 
@@ -136,6 +130,11 @@ def _element_channel(ops: Any, structure: Structure, response: Response) -> Chan
             f"{about}{structure.journal.name} has no element {tag}. Its elements run from "
             f"{min(elements)} to {max(elements)}."
         )
+    if str(response.query[0]).startswith(("dynamic", "inertia")):
+        raise InputError(
+            f"{about}query {list(response.query)} would leave out the ground's acceleration. "
+            'Ask for ["force"] or ["localForce"].'
+        )
     size = len(as_list(ops.eleResponse(tag, *response.query)))
     if not size:
         raise InputError(
@@ -191,18 +190,15 @@ def _slopes(ops: Any, structure: Structure, channel: Channel, drag: Array) -> Ar
 
 def _element_slopes(ops: Any, structure: Structure, channel: Channel) -> Array:
     layout = structure.layout
-    rest = np.zeros(layout.size)
+    length = structure.model.units.length
+    reach = _LINEAR_STEP if structure.linear else _TANGENT_STEP
     probes = (
-        (ops.setNodeDisp, layout.gather(ops.nodeDisp)),
-        (ops.setNodeVel, rest),
-        (ops.setNodeAccel, rest),
+        (ops.setNodeDisp, layout.gather(ops.nodeDisp), reach / length),
+        (ops.setNodeVel, np.zeros(layout.size), PROBE_VELOCITY / length),
     )
-    steps = np.array([_LINEAR_STEP if structure.linear else _TANGENT_STEP, PROBE_VELOCITY, 1.0])
     places = [place for node in layout.elements[channel.tag] for place in layout.places[node]]
     slopes = np.zeros((3, layout.size))
-    for row, (put, start), step in zip(
-        slopes, probes, steps / structure.model.units.length, strict=True
-    ):
+    for row, (put, start, step) in zip(slopes, probes, strict=False):
         for place in places:
             # Taken in steps, and back again: some elements add up their nodes' increments.
             values = []

@@ -49,7 +49,7 @@ def linearity(journal: Journal) -> Linearity:
     first: dict[str, _Finding] = {}
     for finding in (f for element in journal.named("element") for f in parts.element(element)):
         first.setdefault(finding.what, finding)
-    for finding in _other_commands(journal):
+    for finding in (*parts.blocks(), *_other_commands(journal)):
         first.setdefault(finding.what, finding)
     reasons = [
         f"{what} ({f.command.place})" if f.command.file else what for what, f in first.items()
@@ -61,7 +61,7 @@ def linearity(journal: Journal) -> Linearity:
 
 def _other_commands(journal: Journal) -> Iterator[_Finding]:
     """Commands that make elements of their own, or change what a material is."""
-    for command in journal.named("block2D", "block3D", "mesh", "ShallowFoundationGen", "damping"):
+    for command in journal.named("mesh", "ShallowFoundationGen", "damping"):
         yield _Finding(command, f"what {command.name} makes is not known to be linear", True)
     for command in journal.named("setParameter", "parameter", "addToParameter"):
         if {"Epos", "Eneg", "alpha", "Alpha"} & set(command.args):
@@ -106,6 +106,12 @@ class _Parts:
             yield from self._solids
         else:
             yield _Finding(command, f"element {kind} is not known to be linear", True)
+
+    def blocks(self) -> Iterator[_Finding]:
+        """Of the elements that block2D and block3D make; the first word names their type."""
+        for command in self._journal.named("block2D", "block3D"):
+            kind = next((arg for arg in command.args if isinstance(arg, str)), "")
+            yield from self.element(command._replace(args=(kind,)))
 
     def _beam(self, command: Command) -> Iterator[_Finding]:
         kind, numbers = command.args[0], _numbers_after(command.args, 4)

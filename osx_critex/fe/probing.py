@@ -1,7 +1,7 @@
 """A model's sparse matrices, read from OpenSees without a dense one of its size. Workers only."""
 
 from collections.abc import Callable, Iterable, Iterator, Mapping
-from typing import Any
+from typing import Any, TypeAlias
 
 import numpy as np
 from scipy import sparse
@@ -9,7 +9,7 @@ from scipy import sparse
 from osx_critex.arrays import Array
 from osx_critex.fe.layout import Indices, Layout, as_list
 
-Sparse = sparse.csr_array
+Sparse: TypeAlias = sparse.csr_array
 Shift = Callable[[Indices, Array], Array]
 """Moves some places of a nodal vector by these amounts, and gives the change in a nodal vector."""
 
@@ -175,6 +175,6 @@ def _pieces(layout: Layout, groups: list[tuple[int, ...]]) -> Iterator[set[int]]
     point = dict(zip(layout.places, layout.coordinates.tolist(), strict=True))
     corners = np.array([point[min(group)] for group in groups])
     axis = np.argmax([len(np.unique(along)) for along in corners.T])
-    order = np.lexsort(([min(group) for group in groups], corners[:, axis]))
+    order = np.lexsort(np.stack([[min(group) for group in groups], corners[:, axis]]))
     for half in np.array_split(order, 2):
         yield from _pieces(layout, [groups[i] for i in half])

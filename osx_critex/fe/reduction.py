@@ -17,6 +17,7 @@ TOLERANCE = 1e-4
 """A large model's basis grows until H(ω) changes by less than this share of its peak."""
 
 MOST_VECTORS = 1500
+_MOST_ROUNDS = 40
 _FIRST_VECTORS = 24
 _SHIFTS_A_ROUND = 2
 _VECTORS_A_SHIFT = 12
@@ -113,7 +114,9 @@ def reduction_of(plan: Plan, omega_max: float) -> Reduction:
         basis.add(structure.damped_modes.shapes)
     chain = _krylov_chain(structure, basis, np.concatenate(_loads(plan), axis=1))
     before, unsettled, target = None, omega[:0], _FIRST_VECTORS
-    while basis.size < MOST_VECTORS:
+    for _ in range(_MOST_ROUNDS):
+        if basis.size >= MOST_VECTORS:
+            break
         while basis.size < target and next(chain, False):
             pass
         for shift in unsettled:

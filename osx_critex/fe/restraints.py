@@ -66,9 +66,9 @@ def release(ops: Any, layout: Layout, journal: Journal) -> Restraints:
     for place in fixed:
         ops.remove("sp", *layout.owners[place])
     settled = _held(ops, layout)
-    for place in settled:
+    if len(settled):  # OpenSees cannot take one `sp` out of a pattern
         for pattern in as_list(ops.getPatterns()):
-            ops.remove("sp", *layout.owners[place], pattern)
+            ops.remove("loadPattern", pattern)
 
     # A dof that is both tied and fixed is harmless only if what it follows is fixed as well.
     both = np.intersect1d(tied, fixed)

@@ -54,13 +54,14 @@ def lateral_properties(
         return Lateral(np.zeros(0), np.zeros(0), ())
     size = max(_COMMANDS_A_TASK // max(len(journals[0].commands), 1), 1)
     tasks = [_Task(tuple(journals[i : i + size]), node, dof) for i in range(0, len(journals), size)]
-    answers = executor.map(_properties, tasks, label=label)
-    for answer in answers:
+    rows: list[tuple[float, float, str]] = []
+    for answer in executor.map(_properties, tasks, label=label):
         if isinstance(answer, Lost):
             raise AnalysisError(
                 f"a static analysis of {journals[0].name} was lost: {answer.reason}."
             )
-    stiffness, period, reasons = zip(*(row for answer in answers for row in answer), strict=True)
+        rows += answer
+    stiffness, period, reasons = zip(*rows, strict=True)
     return Lateral(np.array(stiffness), np.array(period), reasons)
 
 

@@ -1,6 +1,5 @@
 """Newmark's average acceleration method in OpenSees, with retries of failed steps. Workers only."""
 
-from collections.abc import Callable
 from typing import Any
 
 import numpy as np
@@ -36,7 +35,7 @@ class Stepper:
     def __init__(self, ops: Any, plan: Plan, dt: float, *, tangents: bool = False) -> None:
         self.ops, self.plan, self.dt = ops, plan, dt
         self.step = self.retries = 0
-        self.last_dt = dt
+        self._to_equations: Array | None = None
         structure, modal = plan.structure, len(plan.modal_ratios) > 0
         full_limit = LAPACK_LIMIT if structure.linear else _FULL_NEWTON_LIMIT
         full = tangents or (modal and structure.dofs <= full_limit)
@@ -53,7 +52,6 @@ class Stepper:
     def advance(self, steps: int) -> bool:
         """Take so many more steps; False if one of them could not be taken by any means."""
         end = self.step + steps
-        self.last_dt = self.dt
         while self.step < end and self.ops.analyze(end - self.step, self.dt) != 0:
             self.step = round(self.ops.getTime() / self.dt)
             self.retries += 1
@@ -65,13 +63,10 @@ class Stepper:
         return True
 
     def tangent(self) -> Array:
-        """K + 2 C / dt + 4 M / dt² on the free dofs now, with dt = ``last_dt``.
-
-        It needs ``tangents=True``, and a step taken.
-        """
+        """The present integrator's matrix on the free dofs, now. It needs ``tangents=True``."""
         flat = np.array(as_list(self.ops.printA("-ret")))
         matrix = flat.reshape(-1, round(len(flat) ** 0.5)).T
-        if not hasattr(self, "_to_equations"):
+        if self._to_equations is None:
             self._to_equations = self._equations_of_free_dofs(len(matrix))
         return self._to_equations.T @ matrix @ self._to_equations
 
@@ -108,12 +103,7 @@ class Stepper:
         for rescue in _RESCUES:
             self._use(*rescue)
             if self.ops.analyze(1, dt) == 0:
-                self.last_dt = dt
                 return True
         return subdivisions > 0 and all(
             self._rescue(dt / _SUBSTEPS, subdivisions - 1) for _ in range(_SUBSTEPS)
         )
-
-
-Watch = Callable[[Stepper], None]
-"""Called after each step, with the model in its converged state."""

@@ -146,7 +146,7 @@ def _approximations(task: _Task, reduction: Reduction) -> list[str]:
         notes.append(
             "H(ω) is that of the nonlinear model's tangent stiffness at its starting state."
         )
-        if structure.dashpots.nnz:
+        if has_dashpots(structure.journal):
             notes.append(f"In H(ω), a dashpot has its secant coefficient at {PROBE_VELOCITY} m/s.")
     if (size := len(reduction.modes.lag)) < structure.dofs:
         notes.append(

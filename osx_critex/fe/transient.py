@@ -19,7 +19,7 @@ from osx_critex.fe.model import Input, Model
 from osx_critex.fe.plan import Plan, plan_of
 from osx_critex.fe.recording import Recording
 from osx_critex.fe.responses import Response
-from osx_critex.fe.stepping import Stepper, Watch
+from osx_critex.fe.stepping import Stepper
 
 __all__ = ["GroundMotion", "History", "TransientTask", "integrate", "run_transients", "transient"]
 
@@ -87,8 +87,8 @@ def transient(task: TransientTask) -> History:
     return replace(history, values=history.values[:, :0].copy()) if task.peaks_only else history
 
 
-def integrate(plan: Plan, motion: GroundMotion, watch: Watch | None = None) -> History:
-    """Run one analysis in this process. ``watch`` sees each step, and may ask for its tangent."""
+def integrate(plan: Plan, motion: GroundMotion) -> History:
+    """Run one analysis in this process."""
     if len(motion.acceleration) != (inputs := plan.shaking.carried.shape[1]):
         raise InputError(
             f"the ground motion has {len(motion.acceleration)} rows for {inputs} inputs."
@@ -98,9 +98,9 @@ def integrate(plan: Plan, motion: GroundMotion, watch: Watch | None = None) -> H
     with explained("running a transient analysis") as listener, TemporaryDirectory() as folder:
         try:
             apply_motion(ops, plan, motion)
-            stepper = Stepper(ops, plan, motion.dt, tangents=watch is not None)
+            stepper = Stepper(ops, plan, motion.dt)
             recording = Recording(ops, plan.gauges.channels, Path(folder))
-            _run(stepper, motion.steps, watch)
+            stepper.advance(motion.steps)
             channels = recording.finish(motion.dt, stepper.step)
         finally:
             ops.remove("recorders")  # Windows cannot delete an open file
@@ -118,11 +118,3 @@ def integrate(plan: Plan, motion: GroundMotion, watch: Watch | None = None) -> H
     reached = np.abs(values[:, :done]).max(axis=1, initial=0.0)
     reason = f"no algorithm converged, even in substeps (OpenSees: {listener.message})"
     return History(values, reached, stepper.retries, (done - 1) * motion.dt, reason)
-
-
-def _run(stepper: Stepper, steps: int, watch: Watch | None) -> None:
-    if watch is None:
-        stepper.advance(steps)
-        return
-    while stepper.step < steps and stepper.advance(1):
-        watch(stepper)

@@ -148,3 +148,14 @@ def test_lateral_stiffness_and_period_of_many_models(executor, chain):
 )
 def test_units_of_responses(fields, dimensions, unit):
     assert Response("r", **fields).unit(Units.parse("kN-m"), dimensions) == unit
+
+
+@pytest.mark.parametrize(
+    ("element", "material", "linear"),
+    [("quad", "ElasticIsotropic", True), ("quad", "J2Plasticity", False), ("quadUP", "", False)],
+)
+def test_a_block_is_judged_by_its_elements(script, element, material, linear):
+    ops = script(2, 2)
+    ops.nDMaterial(material or "ElasticIsotropic", 1, 1.0, 0.2)
+    ops.block2D(2, 2, 1, 1, element, 1.0, "PlaneStress", 1)
+    assert (not linearity(ops.built().journal).because) == linear

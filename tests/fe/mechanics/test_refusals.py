@@ -32,6 +32,10 @@ def column(script, fixity=(1, 1, 1), mass=(1e3, 1e-9, 0.0), transformation="Line
         ({"kind": "element", "element": 5, "component": 1}, "no element 5"),
         ({"kind": "element", "element": 1, "component": 7}, "from 1 to 6"),
         ({"kind": "element", "element": 1, "query": ("forse",), "component": 1}, "gives nothing"),
+        (
+            {"kind": "element", "element": 1, "query": ("dynamicForce",), "component": 1},
+            "leave out",
+        ),
         ({"kind": "displacement", "node": 1, "dof": 1}, "stays at its static value"),
         ({"kind": "displacement", "node": 2, "dof": 2}, "stays at its static value"),
         ({"kind": "drift", "nodes": (2, 2), "dof": 1}, "stays at its static value"),

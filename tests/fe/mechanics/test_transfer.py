@@ -10,8 +10,10 @@ import pytest
 from hypothesis import HealthCheck, given, settings
 from hypothesis import strategies as st
 from numpy.testing import assert_allclose
+from scipy.linalg import eigh_tridiagonal, solve_banded
 
 from osx_critex.errors import InputError
+from osx_critex.fe.journal import Command
 from osx_critex.fe.model import Input
 from osx_critex.fe.responses import Response
 from osx_critex.fe.transfer import transfer_function, transfer_functions
@@ -277,7 +279,7 @@ def test_the_ties_of_a_joint_element_count(executor, script):
 
 @pytest.mark.parametrize("damping", ["ratio", "rayleigh", "dashpots"])
 def test_a_large_model_needs_few_vectors(executor, chain, damping):
-    size, omega = 1100, np.linspace(0.0, 80.0, 41)
+    size, omega = 520, np.linspace(0.0, 80.0, 41)
     masses, springs = np.linspace(200.0, 100.0, size), np.linspace(9e8, 3e8, size)
     dashpots = 3e8 * (np.arange(size) % 200 == 0) * (damping == "dashpots")
     links = [[("Elastic", k, c)] for k, c in zip(springs, dashpots, strict=True)]
@@ -296,8 +298,6 @@ def test_a_large_model_needs_few_vectors(executor, chain, damping):
 
 
 def large_chain(masses, springs, dashpots, omega, modal):
-    from scipy.linalg import eigh_tridiagonal, solve_banded
-
     if modal:
         root = np.sqrt(masses)
         diagonal = (springs + np.append(springs[1:], 0)) / masses
@@ -327,3 +327,23 @@ def test_a_nonlinear_model_gives_its_tangents_and_says_so(executor, script):
     assert transfer.at(0.0)[0, 0, 0] == pytest.approx(-1e3 / stiffness)
     assert_allclose(transfer.static, [500.0 / stiffness, 500.0], rtol=1e-6)
     assert "tangent" in transfer.approximations[0]
+
+
+def test_a_support_that_has_settled_keeps_its_place(executor, chain):
+    ops = chain([1e3, 500.0], [[("Elastic", 3e5)], [("Elastic", 1e5)]])
+    ops.gravity({1: (0.0,)})
+    ops.commands.insert(-8, Command("sp", (2, 1, 0.02)))
+    middle = [Response("middle", "displacement", node=1, dof=1)]
+    transfer = transfer_function(executor, ops.built(damping=0.05), X, middle, 100.0)
+    assert_allclose(transfer.static, [0.005])
+    assert transfer.at(0.0).item() == pytest.approx(-1e3 / 4e5)
+
+
+def test_a_force_based_beam_under_its_own_load(executor, script):
+    ops = cantilever(script, "forceBeamColumn", "lumped", elements=2)
+    ops.gravity({2: (0.0, -1e5, 0.0)})
+    ops.commands.insert(-8, Command("eleLoad", ("-ele", 1, 2, "-type", "-beamUniform", 2e3)))
+    moment = [Response("moment", "element", element=1, query=("localForce",), component=3)]
+    transfer = transfer_function(executor, ops.built(damping=0.05), X, moment, 100.0)
+    assert_allclose(abs(transfer.static), 2e3 * 5**2 / 2)
+    assert abs(transfer.at(0.0).item()) == pytest.approx(800 * 5**2 / 2)

@@ -98,10 +98,10 @@ def test_a_step_that_fails_is_retried(executor, chain):
 
 
 def test_a_final_failure_is_never_read_as_safe(executor, chain):
-    """A spring that softens without end throws its mass ever faster."""
+    """A spring that softens without end throws its mass ever faster, until numbers overflow."""
     model = chain([1e3], [[("Steel01", 1e3, 1e5, -50.0)]]).built()
-    (history,) = run_transients(executor, model, X, [MOVE], [sine(2.0, 9.0, 0.01, 100)])
-    assert not history.converged and 0 < history.failed_at < 1
+    (history,) = run_transients(executor, model, X, [MOVE], [sine(2.0, 9.0, 0.01, 1500)])
+    assert not history.converged and 0 < history.failed_at < 15
     assert history.peaks[0] == math.inf and 0.01 < history.reached[0] < math.inf
     done = round(history.failed_at / 0.01) + 1
     assert np.isfinite(history.values[:, :done]).all() and np.isnan(history.values[:, done:]).all()

@@ -1,0 +1,76 @@
+"""A whole linear study of a 3-D building, at 1,000 and at 10,000 degrees of freedom."""
+
+import contextlib
+import shutil
+import subprocess
+import sys
+import tempfile
+import time
+from collections.abc import Iterator
+from pathlib import Path
+
+import psutil
+
+from .measurement import Measurement
+
+STUDY = """
+[model]
+script = "building.py"
+units = "kN-m"
+damping = 0.05
+parameters = {{ bays_x = {bays}, bays_y = {bays}, storeys = {storeys} }}
+
+[[response]]
+name = "roof"
+kind = "displacement"
+node = {roof}
+dof = 1
+capacity = {height_over_50}
+
+[[response]]
+name = "base shear"
+kind = "base-shear"
+capacity = {weight}
+
+[excitation]
+duration = 30.0
+energy = 1.45
+zero_crossing_rate = 1.64
+entropy_rate = 0.095
+"""
+
+
+def measure() -> Iterator[Measurement]:
+    for bays, storeys, targets in ((4, 7, (None, None)), (9, 17, (60.0, 2000.0))):
+        joints = (bays + 1) ** 2 * storeys
+        study = STUDY.format(
+            bays=bays,
+            storeys=storeys,
+            roof=10_000 * storeys,
+            height_over_50=3.3 * storeys / 50,
+            weight=200.0 * joints,
+        )
+        seconds, megabytes = _run(study)
+        about = f"Linear study of {6 * joints:,} degrees of freedom"
+        yield Measurement(f"{about}, start to report", seconds, "s", targets[0])
+        yield Measurement(
+            f"{about}, peak memory", megabytes, "MB", targets[1], detail="all processes"
+        )
+
+
+def _run(study: str) -> tuple[float, float]:
+    with tempfile.TemporaryDirectory() as name:
+        folder = Path(name)
+        shutil.copy(Path(__file__).parent / "data" / "building.py", folder)
+        (folder / "study.toml").write_text(study, encoding="utf-8")
+        command = [sys.executable, "-m", "osx_critex", "run", "study.toml", "--out", "out"]
+        started, peak = time.perf_counter(), 0
+        run = psutil.Popen(command, cwd=folder, stdout=subprocess.DEVNULL)
+        while run.poll() is None:
+            with contextlib.suppress(psutil.Error):  # a worker may end while it is being read
+                processes = [run, *run.children(recursive=True)]
+                peak = max(peak, sum(process.memory_info().rss for process in processes))
+            time.sleep(0.05)
+        if not (folder / "out" / "report.html").exists():
+            raise RuntimeError("the study of the building did not finish")
+        return time.perf_counter() - started, peak / 1e6
