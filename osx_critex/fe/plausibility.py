@@ -47,8 +47,8 @@ class Weighing:
         if not _PERIODS[0] <= self.period <= _PERIODS[1]:
             cause = "weights given as masses" if self.period > 1 else "masses that are too small"
             yield (
-                f"The first period, {self.period:.3g} s, is unlike a structure's. Look for {cause}, "
-                "or a modulus in other units than the lengths and forces."
+                f"The first period, {self.period:.3g} s, is unlike a structure's. Look for "
+                f"{cause}, or a modulus in other units than the lengths and forces."
             )
         if units and self.size and not _SIZES[0] <= self.size * units.length <= _SIZES[1]:
             yield (

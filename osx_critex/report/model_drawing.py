@@ -38,6 +38,7 @@ def model_figure(description: Description, vertical: int | None) -> Figure:
     _draw_elements(main, description, points, "0.25")
     _draw_nodes(main, description, points)
     main.set(**{f"{axis}label": name for axis, name in zip("xyz", names, strict=False)})
+    main.grid(False)
     size = np.ptp(points, axis=0).max() or 1.0
     _frame(main, points, 0.08 * size)
     for mode in range(modes):
@@ -100,7 +101,7 @@ def _draw_nodes(ax: Any, description: Description, points: Array) -> None:
         tags = together[point]
         text = ", ".join(map(str, tags[:3])) + ", …" * (len(tags) > 3)
         size = 9 if len(places) < 40 else 6
-        ax.text(*point, f" {text}", fontsize=size, color="C0", va="bottom", rotation=0)
+        ax.text(*point, f" {text}", fontsize=size, color="C0", va="bottom")
     ax.set_title("Node tags" if every == 1 else f"Node tags (one in {every})")
 
 

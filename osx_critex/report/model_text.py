@@ -42,7 +42,7 @@ def _overview(data: Mapping[str, Any]) -> Iterator[str]:
         yield "Gravity load held: none"
     if not units:
         likely = data["likely_length_unit"]
-        hint = f"; weight over mass suggests lengths in {likely}" if likely else ""
+        hint = f"; weight over mass suggests force-{likely}" if likely else ""
         yield f"Units: not given (--units){hint}"
 
 

@@ -26,7 +26,7 @@ def write_starter(examined: Examined, path: Path) -> None:
     """Write a study that runs as it is. Its capacity and earthquake are placeholders."""
     if examined.units is None:
         likely = examined.weighing.length_unit
-        hint = f" (weight over mass suggests lengths in {likely})" if likely else ""
+        hint = f" (weight over mass suggests force-{likely})" if likely else ""
         raise InputError(f"a study needs the script's units{hint}. Add them, as in --units kN-m.")
     if path.exists():
         raise InputError(f"{path} exists already. Give --starter a new name.")
@@ -39,7 +39,7 @@ def _lines(examined: Examined, units: Units, folder: Path) -> Iterator[str]:
     found, source = examined.description, examined.table.source(examined.folder)
     axis, mode, node = _main_sway(examined)
     sway = _CAPACITY_IN_G * GRAVITY / units.length * (found.periods[mode] / (2 * np.pi)) ** 2
-    yield f"# A first study of {source.name}. Replace the capacity and the earthquake with your own."
+    yield f"# A first study of {source.name}. Put in your own capacity and earthquake."
     yield "\n[model]"
     table = examined.table.model_dump(exclude_defaults=True)
     table["script"] = _relative(Path(str(source.path)), folder)

@@ -1,6 +1,7 @@
 """Send Python's file functions through the overlay."""
 
 # The functions of `os` are the subject here, and `pathlib` would call their replacements.
+# ruff: noqa: PTH112, PTH113, PTH114, PTH116, PTH118
 # ruff: noqa: PTH
 
 import builtins

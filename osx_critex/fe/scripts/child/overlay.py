@@ -8,6 +8,7 @@ script tidy; it does not confine a hostile one.
 """
 
 # The functions of `os` are the subject here, and `pathlib` would call their replacements.
+# ruff: noqa: PTH100, PTH118, PTH120
 # ruff: noqa: PTH
 
 import errno
@@ -119,10 +120,15 @@ class Overlay:
         parts = path.replace("\\", "/").split("/")
         if not _DRIVE.match(path):
             return self._in_any_case(parts if parts[0] else [os.sep, *parts[1:]])
+        # The longest tail of the path that exists from the script's folder, or from its parent.
         for start in range(1, len(parts)):
-            if found := self._in_any_case([str(self.places.folder), *parts[start:]]):
-                self.notes.append(f"{path} does not exist here; {'/'.join(parts[start:])} is used.")
-                return found
+            for folder in (self.places.folder, self.places.folder.parent):
+                if any(parts[start:]) and (
+                    found := self._in_any_case([str(folder), *parts[start:]])
+                ):
+                    name = self.places.name(self.real(found))
+                    self.notes.append(f"{path} does not exist here; {name} is used in its place.")
+                    return found
         return None
 
     def _in_any_case(self, parts: list[str]) -> str | None:
@@ -181,10 +187,19 @@ class Overlay:
         _real.mkdir(self.for_writing(path))
 
     def chdir(self, path: Any) -> None:
+        if not self.exists(path):
+            path = self._as_on_windows(os.fsdecode(path)) or self._authors_folder(path)
         if not self.is_folder(path):
             raise _error(errno.ENOENT, path)
         _make_folders(self.shadow(path))
         _real.chdir(self.shadow(path))
+
+    def _authors_folder(self, path: Any) -> Any:
+        """A script often begins by moving to the folder in which its author kept it."""
+        if not _DRIVE.match(os.fsdecode(path)):
+            return path
+        self.notes.append(f"{path} does not exist here; the script's folder is used in its place.")
+        return self.places.folder
 
     def delete(self, path: Any) -> None:
         """Remove a file or a whole folder from the script's sight."""

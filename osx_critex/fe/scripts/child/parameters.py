@@ -29,18 +29,22 @@ class Replacements:
         self._used: set[str] = set()
         self._changed: set[str] = set()
         self._misuse = ""
+        self._counts = True
 
     @property
     def unchanged(self) -> frozenset[str]:
         """The parameters that were given the script's own value."""
         return frozenset(self._used - self._changed)
 
-    def next_model(self) -> None:
-        """Another model of the same file may give a name another value."""
+    def next_model(self, counts: bool) -> None:
+        """Another model of the file may give a name another value; one not used does not count."""
         self._assigned.clear()
+        self._counts = counts
 
     def replace(self, name: str, own: Any, place: str) -> Any:
         """The value to use where the script assigns ``own``."""
+        if not self._counts:
+            return own
         given = self.values[name]
         self._used.add(name)
         if not _is_scalar(own) or isinstance(own, str) != isinstance(given, str):
@@ -59,7 +63,7 @@ class Replacements:
 
     def updated(self, name: str, place: str) -> None:
         """The script computes a new value from the parameter, as in ``E *= 1e9``."""
-        if name in self._used:
+        if name in self._used and self._counts:
             self.notes.append(
                 f"Parameter {name!r} replaces the value that the script first assigns; {place} "
                 "then changes it further."

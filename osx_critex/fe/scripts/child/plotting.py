@@ -1,5 +1,6 @@
 """Keep a script's plotting from opening windows, waiting, or failing for want of a package."""
 
+import functools
 import importlib.machinery
 import sys
 from collections.abc import Iterator, Sequence
@@ -13,6 +14,7 @@ _ALWAYS_ABSENT = ("vfo", "openseespyvis", "openseespy.postprocessing")
 _MAY_BE_ABSENT = (
     *("opsvis", "ops_vis", "Get_Rendering", "opstool.vis", "veux", "pyvista", "mayavi", "vedo"),
     *("plotly", "seaborn", "bokeh", "scienceplots", "IPython", "ipywidgets", "winsound"),
+    "eSEESminiPy",
 )
 _STAR_IMPORTED = (
     *("plot_model", "plot_modeshape", "plot_deformedshape", "plot_defo", "plot_mode_shape"),
@@ -27,7 +29,7 @@ _SILENCED = {
 
 
 class Absent:
-    """Stands in for anything from a plotting package. It is no number, so it cannot reach a model."""
+    """Stands in for anything from a plotting package. It is no number, so no model takes it."""
 
     def __call__(self, *args: Any, **options: Any) -> "Absent":
         return self
@@ -42,6 +44,9 @@ class Absent:
 
     def __setitem__(self, key: Any, value: Any) -> None:
         pass
+
+    def __format__(self, specification: str) -> str:
+        return "?"
 
     def __iter__(self) -> Iterator["Absent"]:
         return iter((self, self))  # as in `figure, axes = ...`
@@ -107,10 +112,10 @@ class _Silencer:
 
 
 def _silence(holder: Any, name: str) -> None:
+    @functools.wraps(getattr(holder, name))  # pyplot copies names and signatures from these
     def nothing(*args: Any, **options: Any) -> None:
         pass
 
-    nothing.__doc__ = getattr(holder, name).__doc__  # pyplot copies and edits these
     setattr(holder, name, nothing)
 
 

@@ -8,6 +8,7 @@ import pickle
 import sys
 import traceback
 from collections.abc import Callable, Iterable
+from contextlib import suppress
 from pathlib import Path
 from types import CodeType, FrameType, ModuleType
 from typing import Any, NoReturn
@@ -95,10 +96,8 @@ class Python:
         if self._main.__name__ not in sys.modules:
             sys.modules[self._main.__name__] = self._main
             self._users_modules.add(self._main.__name__)
-        try:
+        with suppress(Stop, SystemExit):  # its top level may run an analysis of its own
             self._run_file(self._script)
-        except (Stop, SystemExit):
-            pass  # its top level ran an analysis of its own
         self._recorder.before_function()
         self._call(find_function(self._main, name, self._job.name))
 
@@ -149,8 +148,11 @@ class Python:
             plain = tuple([arg if type(arg) in _PLAIN else _plain(arg, name) for arg in args])
             return call(Command(name, plain, *where(sys._getframe(1))))
 
-        command.__name__ = name
-        return command
+        def eigen(*args: Any) -> list[float]:
+            values = command(*args)
+            return _OneEigenvalue(values) if len(values) == 1 else values
+
+        return eigen if name == "eigen" else command
 
     def _where(self, frame: FrameType | None) -> tuple[str, int]:
         """The innermost place in the user's own code."""
@@ -225,6 +227,16 @@ class Python:
             return f"{error}. Install it in the same Python environment as osx-critex."
         text = error.msg if isinstance(error, SyntaxError) else str(error)
         return f"{type(error).__name__}: {' '.join(text.split()).rstrip('.')}."
+
+
+class _OneEigenvalue(list[float]):
+    """Older versions of OpenSeesPy returned a single eigenvalue as a number."""
+
+    def __float__(self) -> float:
+        return self[0]
+
+    def __pow__(self, exponent: float) -> float:
+        return float(self[0] ** exponent)
 
 
 class _EitherFolder:

@@ -16,7 +16,7 @@ _SILENT_CELL_MAGICS = ("%%time", "%%capture", "%%prun")
 
 
 class Compiled(NamedTuple):
-    """Code, the names that its top level assigns, and the data files that compiled code may read."""
+    """Code, the names that its top level assigns, and data files that C libraries may read."""
 
     code: CodeType
     variables: frozenset[str]

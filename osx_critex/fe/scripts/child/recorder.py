@@ -53,6 +53,8 @@ class Recorder:
     def forget_models(self) -> None:
         """Count none of the models built so far."""
         self._finished: list[Recording] = []
+        self._chosen: Recording | None = None
+        """The finished model that will be used, whatever follows."""
         self._stops = 0
         self._inherited = False
         self._wipe()
@@ -61,7 +63,7 @@ class Recorder:
         """The named function is next. It may add to what the top level built, or start again."""
         if self._stops:
             self.forget_models()
-        self._finished.clear()
+        self._finished, self._chosen = [], None
         self._inherited = self._session.recording.built
 
     def call(self, command: Command) -> Any:
@@ -105,7 +107,7 @@ class Recorder:
                 return None
         if name == "model":
             self._model_command = command
-        elif name == "node" and (chosen := self._chosen()):
+        elif name == "node" and (chosen := self._chosen):
             chosen.notes.append(
                 f"The script builds another model from {command.place} on. Model "
                 f"{self._finished.index(chosen) + 1} is used: set which in [model] to choose."
@@ -115,30 +117,25 @@ class Recorder:
         return self._session.call(command)
 
     def _end_model(self) -> None:
-        if self._session.recording.built and not self._inherited:
-            self._finished.append(self._session.recording)
+        ended, which = self._session.recording, self._source.which
+        if ended.built and not self._inherited:
+            self._finished.append(ended)
+            if len(self._finished) == which if which else ended.has_mass():
+                self._chosen = ended
         self._inherited = False
         self._wipe()
-        if len(self._finished) == self._source.which:
+        if self._chosen and which:
             raise Stop
-        if not self._chosen():
-            self._replacements.next_model()
+        self._replacements.next_model(counts=not self._chosen)
 
     def _wipe(self) -> None:
         self.ops.wipe()
         wanted = self._source.which in (None, len(self._finished) + 1)
         self._session = Session(self.ops, self._overlay, self.listener, wanted, self._model_command)
 
-    def _chosen(self) -> Recording | None:
-        """The finished model that will be used, whatever follows."""
-        if self._source.which:
-            enough = len(self._finished) >= self._source.which
-            return self._finished[self._source.which - 1] if enough else None
-        return next((model for model in self._finished if model.has_mass()), None)
-
     def finish(self, failure: InputError | None) -> Recording | None:
         """The model, once the script has ended, been stopped or failed."""
-        chosen, last = self._chosen(), self._session.recording
+        chosen, last = self._chosen, self._session.recording
         if failure and not self._stops:
             if not (chosen or self._session.past_the_model):
                 raise failure

@@ -12,7 +12,7 @@ _MASS_FLAGS = frozenset({"-mass", "-rho", "-cMass", "-lMass"})
 
 @dataclass(eq=False)
 class Stage:
-    """One ``analyze`` or ``reset``. ``control`` is the static integrator, "transient" or "reset"."""
+    """One ``analyze`` or ``reset``. ``control`` is a static integrator, "transient" or "reset"."""
 
     command: Command
     control: str
@@ -20,6 +20,8 @@ class Stage:
     """The load factor that it left on each pattern with loads."""
     growing: tuple[Pattern, ...] = ()
     failure: str = ""
+    ran: bool = True
+    """False for the analysis at which the script was stopped."""
 
     @property
     def load_controlled(self) -> bool:

@@ -17,6 +17,15 @@ _STEPS_FOLLOWED = 2000
 _STEPS_FOLLOWED_IF_COMPLETE = 20
 _WARNINGS_QUOTED = 3
 _STATIC_CONTROLS = ("Control", "ArcLength", "MinUnbalDispNorm", "EQPath", "HSConstraint")
+_ANALYSIS_PARTS = {
+    "constraints",
+    "numberer",
+    "system",
+    "test",
+    "algorithm",
+    "integrator",
+    "analysis",
+}
 _SERIES_FILES = {"-filePath": "-values", "-fileTime": "-time"}
 
 
@@ -36,6 +45,7 @@ class Session:
         self._ops, self._overlay, self._listener, self._wanted = ops, overlay, listener, wanted
         self._earlier_model = model
         self._pattern: Pattern | None = None
+        self._setup: dict[str, Command] = {}
         self._static_control, self._transient_control, self._transient = "LoadControl", "", False
         self._modes = self._steps = self._load_steps = self._warnings = 0
 
@@ -46,11 +56,15 @@ class Session:
             return self._write(command)
         if name == "timeSeries":
             return self._series(command)
+        if name == "eigen":
+            return self._eigen(command)
         if vocabulary.is_query(name):
-            answer = self._run(command)
-            self._modes = len(answer) if name == "eigen" and answer else self._modes
-            return answer
+            return self._run(command)
+        if name == "wipeAnalysis":
+            self._setup.clear()
         self.recording.built |= name in vocabulary.ELEMENTS
+        if name in _ANALYSIS_PARTS:
+            self._setup[name] = command
         if not self._wanted:
             return self._run(command)
         if name == "analyze":
@@ -128,6 +142,20 @@ class Session:
             for pattern in self.recording.present:
                 if pattern.held_at is None:
                     pattern.held_at = self._ops.getLoadFactor(pattern.tag)
+
+    def _eigen(self, command: Command) -> Any:
+        if "analysis" not in self._setup:
+            if self._modes:
+                # OpenSeesPy loses its solver in an `eigen` with no analysis, and the next fails.
+                self._ops.wipeAnalysis()
+                for part in self._setup.values():
+                    self._run(part)
+            if "constraints" not in self._setup:
+                # The handler that `eigen` makes for itself also serves the script's next analysis.
+                self.call(command._replace(name="constraints", args=("Transformation",)))
+        eigenvalues = self._run(command)
+        self._modes = len(eigenvalues)
+        return eigenvalues
 
     def _series(self, command: Command) -> None:
         """Workers may be on other machines, so a series' file is read into its command."""
@@ -230,6 +258,7 @@ class Session:
     def _stop_in(self, stage: Stage) -> NoReturn:
         recording, where = self.recording, stage.command.place
         stage.growing = tuple(p for p in recording.present if p.loads and p.held_at is None)
+        stage.ran = False
         self._add_stage(stage)
         recording.notes.append(
             f"The script was stopped in its own long analysis ({where}). Any mass, damping or "

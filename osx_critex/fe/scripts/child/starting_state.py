@@ -7,6 +7,7 @@ apply get an analysis of ours.
 
 import math
 from collections.abc import Iterator, Sequence
+from itertools import takewhile
 
 from osx_critex.errors import InputError
 from osx_critex.fe.journal import Argument, Command
@@ -21,7 +22,7 @@ _CONTINUA = ("quad", "tri31", "brick", "tetra")  # their body forces need no pat
 
 
 class StartingState:
-    """The journal's ``commands``, the ``notes`` that warn of a judgement, and what is ``left_out``."""
+    """The journal's ``commands``, ``notes`` that warn of a judgement, and what is ``left_out``."""
 
     def __init__(self, recording: Recording, wanted: Sequence[int] | None) -> None:
         self._recording, self._wanted = recording, wanted
@@ -83,6 +84,8 @@ class StartingState:
         if pattern.is_gravity(self._verticals):
             if pushes and not ramped and pushes[0].growing == (pattern,):
                 return f"it is the reference load of a {pushes[0].control} analysis"
+            if ramped and self._is_pushdown(pattern, grown):
+                return "it is cycled, or pushed past its full value after gravity, and never held"
             return "" if steady or ramped or pattern.held_at else "it varies with time"
         if pushes:
             return f"it is the reference load of a pushover ({pushes[0].control})"
@@ -93,6 +96,16 @@ class StartingState:
         left = "left growing" if pattern.series_kind == "Linear" else "not held by loadConst"
         return f"it is not a downward load, and is {left}"
 
+    def _is_pushdown(self, pattern: Pattern, grown: list[Stage]) -> bool:
+        """A downward test under load control, as distinct from one more part of the weight."""
+        if pattern.held_at is not None:
+            return False
+        ramp = takewhile(lambda stage: stage.load_controlled and len(stage.growing) == 1, grown)
+        factors = [abs(stage.factors[pattern]) for stage in ramp if stage.factors]
+        after_gravity = any(other.held_at for other in grown[0].factors)
+        too_far = max(factors, default=0.0) > 1.01 * abs(pattern.nominal)
+        return factors != sorted(factors) or (after_gravity and too_far)
+
     def _leading_stages(self) -> list[Stage]:
         """The script's analyses, up to the first that does more than apply held loads."""
         kept: list[Stage] = []
@@ -101,8 +114,7 @@ class StartingState:
                 continue
             only_held = all(p in self._held or not f for p, f in stage.factors.items())
             prepares = stage.load_controlled or self._settles_soil(stage)
-            stopped = stage.growing and not stage.factors
-            if not (only_held and prepares) or stopped:
+            if not (stage.ran and only_held and prepares):
                 self._describe_dropped(stage)
                 break
             kept.append(stage)
@@ -121,10 +133,9 @@ class StartingState:
 
     def _settles_soil(self, stage: Stage) -> bool:
         """Staged soil models take their weight in slow transient steps, which cannot be static."""
-        if stage.control != "transient" or not (stage.factors or not stage.growing):
-            return False
         names = (entry.command.name for entry in self._recording.entries)
-        return not stage.growing and not vocabulary.STAGING.isdisjoint(names)
+        steady = stage.control == "transient" and not stage.growing
+        return steady and not vocabulary.STAGING.isdisjoint(names)
 
     def _describe_dropped(self, stage: Stage) -> None:
         what = "reset" if stage.control == "reset" else "analysis"
@@ -212,16 +223,7 @@ class StartingState:
         for command in reversed(self.commands):
             if command.name == "analyze":
                 break
-            kind = str(command.args[0]) if command.args else ""
-            if (
-                command.name in vocabulary.LOADS
-                or (command.name == "remove" and self._applied)
-                or (command.name.endswith("Material") and kind.startswith(_SELF_STRESSED))
-                or (
-                    command.name == "uniaxialMaterial" and kind == "ElasticPP" and command.args[5:6]
-                )
-                or (command.name == "element" and _is_solid(kind.lower()))
-            ):
+            if _is_stressed(command) or (command.name == "remove" and self._applied):
                 return command
         return None
 
@@ -263,6 +265,14 @@ class StartingState:
             )
 
 
-def _is_solid(element: str) -> bool:
-    """Elements with pore pressure have no static solution."""
-    return any(word in element for word in _CONTINUA) and not element.endswith("up")
+def _is_stressed(command: Command) -> bool:
+    """Whether the command may bring forces of its own: a load, an initial strain, a body force."""
+    name, args = command.name, command.args
+    if name in vocabulary.ELEMENTS:
+        kind = next((word.lower() for word in args if isinstance(word, str)), "")
+        # Elements with pore pressure have no static solution.
+        return any(word in kind for word in _CONTINUA) and not kind.endswith("up")
+    if name.endswith("Material"):
+        strained = args[0] == "ElasticPP" and any(args[5:6])
+        return strained or str(args[0]).startswith(_SELF_STRESSED)
+    return name in vocabulary.LOADS

@@ -1,16 +1,21 @@
 """What each OpenSees command does to a model. A command not listed here builds the model."""
 
-ANALYSIS_SETUP = frozenset(
-    "algorithm analysis constraints integrator numberer system test wipeAnalysis initialize "
-    "loadConst setTime".split()
-)
+
+def _words(text: str) -> frozenset[str]:
+    return frozenset(text.split())
+
+
+ANALYSIS_SETUP = _words("""
+    algorithm analysis constraints integrator numberer system test wipeAnalysis initialize
+    loadConst setTime
+""")
 """Kept only where they serve an analysis that is kept."""
 
 LOADS = frozenset({"load", "eleLoad", "sp"})
 SUPPORT_MOTIONS = frozenset({"groundMotion", "imposedMotion", "imposedSupportMotion"})
-EARTHQUAKES = frozenset(
-    "UniformExcitation MultipleSupport MultiSupport DRMLoadPattern H5DRM".split()
-)
+EARTHQUAKES = _words("""
+    UniformExcitation MultipleSupport MultiSupport DRMLoadPattern H5DRM
+""")
 INITIAL_CONDITIONS = frozenset({"setNodeDisp", "setNodeVel", "setNodeAccel"})
 RESETS = frozenset({"reset", "restore"})
 ELEMENTS = frozenset({"element", "mesh", "block2D", "block3D", "IGA"})
@@ -18,33 +23,31 @@ MODAL_DAMPING = frozenset({"modalDamping", "modalDampingQ"})
 STAGING = frozenset({"updateMaterialStage", "InitialStateAnalysis"})
 """These show that a transient analysis before them prepared the state of a soil model."""
 
-WRITERS = frozenset(
-    "recorder database printModel printA printB printX printGID modalProperties stripXML "
-    "convertBinaryToText convertTextToBinary sdfResponse runFORMAnalysis runFOSMAnalysis "
-    "runSORMAnalysis runImportanceSamplingAnalysis".split()
-)
+WRITERS = _words("""
+    recorder database printModel printA printB printX printGID modalProperties stripXML
+    convertBinaryToText convertTextToBinary sdfResponse runFORMAnalysis runFOSMAnalysis
+    runSORMAnalysis runImportanceSamplingAnalysis
+""")
 """They may write a file."""
 
 IGNORED = frozenset({"logFile", "searchPeerNGA"})
 """Never run: a log file would take OpenSees' messages, and a search would use the network."""
 
-_QUERIES = frozenset(
-    """
+_QUERIES = _words("""
     Bcast NDTest accelCPU barrier basicDeformation basicForce basicStiffness build
     cbdiDisplacement classType computeGradients correlate defaultUnits domainChange
     domainCommitTag eigen eleDynamicalForce eleForce eleNodes eleResponse eleType filter
     findCurvatures findDesignPoint functionEvaluator gradPerformanceFunction gradientEvaluator
     meritFunctionCheck metaData modulatingFunction nodeAccel nodeBounds nodeCoord nodeDOFs
-    nodeDisp nodeEigenvector nodeMass nodePressure nodeReaction nodeResponse nodeUnbalance nodeVel
-    numFact numIter performanceFunction probabilityTransformation pyversion randomNumberGenerator
-    randomVariable reactions record recv reliabilityConvergenceCheck responseSpectrumAnalysis
-    rootFinding save searchDirection sectionDeformation sectionDisplacement sectionFlexibility
-    sectionForce sectionLocation sectionResponseType sectionStiffness sectionTag sectionWeight send
-    setMaxOpenFiles setNumThreads setPrecision setStrain solveCPU spectrum start startPoint
-    stepSizeRule stop systemSize testIter testNorm testNorms testUniaxialMaterial totalCPU
-    transformUtoX version wipeReliability
-    """.split()
-)
+    nodeDisp nodeEigenvector nodeMass nodePressure nodeReaction nodeResponse nodeUnbalance
+    nodeVel numFact numIter performanceFunction probabilityTransformation pyversion
+    randomNumberGenerator randomVariable reactions record recv reliabilityConvergenceCheck
+    responseSpectrumAnalysis rootFinding save searchDirection sectionDeformation
+    sectionDisplacement sectionFlexibility sectionForce sectionLocation sectionResponseType
+    sectionStiffness sectionTag sectionWeight send setMaxOpenFiles setNumThreads setPrecision
+    setStrain solveCPU spectrum start startPoint stepSizeRule stop systemSize testIter testNorm
+    testNorms testUniaxialMaterial totalCPU transformUtoX version wipeReliability
+""")
 
 
 def is_query(name: str) -> bool:

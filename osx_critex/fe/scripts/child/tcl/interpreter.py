@@ -38,7 +38,7 @@ def _new_tcl(script: str) -> Any:
         tcl = tkinter.Tcl().tk
     except tkinter.TclError as error:
         raise InputError(
-            f"{script} is Tcl, but this Python's Tcl does not start ({str(error).splitlines()[0]}). "
+            f"{script} needs Tcl, which does not start ({str(error).splitlines()[0]}). "
             "Set TCL_LIBRARY to the folder that holds init.tcl."
         ) from None
     tcl.wantobjects(0)
