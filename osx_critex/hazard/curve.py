@@ -1,7 +1,6 @@
 """A hazard curve as a table, computed or the user's own."""
 
 import math
-from dataclasses import dataclass
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -21,16 +20,12 @@ def probability_in(years: float, annual_rate: ArrayLike) -> Array:
     return np.asarray(-np.expm1(-years * np.asarray(annual_rate, dtype=float)))
 
 
-@dataclass(frozen=True, eq=False)
 class HazardCurve:
     """Exceedances a year of rising ``levels``, joined by power laws and never extrapolated."""
 
-    levels: Array
-    annual_rate: Array
-
-    def __post_init__(self) -> None:
-        for name in ("levels", "annual_rate"):
-            object.__setattr__(self, name, np.asarray(getattr(self, name), dtype=float))
+    def __init__(self, levels: ArrayLike, annual_rate: ArrayLike) -> None:
+        self.levels: Array = np.array(levels, dtype=float)
+        self.annual_rate: Array = np.array(annual_rate, dtype=float)
         levels, rates = self.levels, self.annual_rate
         if levels.ndim != 1 or levels.shape != rates.shape or len(levels) < 2:
             raise InputError("a hazard curve needs two or more levels, and one rate for each.")

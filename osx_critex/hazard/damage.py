@@ -41,7 +41,7 @@ class CumulativeDamage:
         return np.asarray(np.exp(np.expm1(1j * phases) @ self.counts))
 
     def chance_of_reaching(self, total: float) -> float:
-        """P[TD ≥ total], by inverting eq. 117: few events are expected, so TD is far from normal."""
+        """P[TD ≥ total], by inverting eq. 117: with few events TD is far from normal."""
         if total <= 0:
             return 1.0
         alone = self.damages >= total

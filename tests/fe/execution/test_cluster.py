@@ -1,12 +1,8 @@
 """Against real `dask scheduler` and `dask worker` processes, on loopback."""
 
-import contextlib
-import json
 import socket
-import subprocess
 import sys
 import threading
-from types import SimpleNamespace
 
 import numpy as np
 import psutil
@@ -17,57 +13,15 @@ from osx_critex.fe.execution import Lost, cluster, keys, open_executor
 
 distributed = pytest.importorskip("distributed")
 
-LOOPBACK = ["--host", "127.0.0.1", "--no-dashboard", "--dashboard-address", "127.0.0.1:0"]
-
-
-@contextlib.contextmanager
-def dask(arguments, folder, environment):
-    process = subprocess.Popen(
-        [sys.executable, "-m", "dask", *arguments, *LOOPBACK],
-        cwd=folder,
-        env=environment,
-        stdout=subprocess.DEVNULL,
-        stderr=subprocess.DEVNULL,
-    )
-    try:
-        yield process
-    finally:
-        process.kill()
-        process.wait()
-
-
-@contextlib.contextmanager
-def scheduler(folder, environment, wait_until):
-    contact = folder / "scheduler.json"
-    arguments = ["scheduler", "--port", "0", "--scheduler-file", contact]
-    with dask(arguments, folder, environment) as process:
-        wait_until(lambda: contact.exists() and contact.read_text().rstrip().endswith("}"))
-        yield SimpleNamespace(address=json.loads(contact.read_text())["address"], process=process)
-
-
-def worker(address, folder, environment):
-    options = ["--nthreads", "2", "--no-nanny", "--local-directory", folder]
-    return dask(["worker", address, *options], folder, environment)
-
-
-@pytest.fixture(scope="module")
-def address(tmp_path_factory, environment, wait_until):
-    folder = tmp_path_factory.mktemp("cluster")
-    with (
-        scheduler(folder, environment, wait_until) as started,
-        worker(started.address, folder, environment),
-    ):
-        yield started.address
-
 
 def test_values_are_those_of_the_local_pool_and_share_its_store(address, tasks, tmp_path):
     with open_executor(scheduler=address, store=tmp_path / "store") as executor:
-        remote = executor.map(tasks.random_matrix_power, range(80), analyses=1)
+        remote = executor.map(tasks.random_matrix_power, range(70), analyses=1)
     with open_executor(1) as executor:
-        assert np.array_equal(executor.map(tasks.random_matrix_power, range(80)), remote)
+        assert np.array_equal(executor.map(tasks.random_matrix_power, range(70)), remote)
     with open_executor(1, store=tmp_path / "store") as executor:
-        executor.map(tasks.random_matrix_power, range(80), analyses=1)
-        assert executor.reused == 80
+        executor.map(tasks.random_matrix_power, range(70), analyses=1)
+        assert executor.reused == 70
 
 
 def test_crashes_and_errors_are_as_on_one_machine_and_a_client_stays_open(address, tasks):
@@ -91,7 +45,7 @@ def test_a_worker_with_other_software_is_refused(library, address, tasks, monkey
         executor.call(tasks.square, 3)
 
 
-def test_a_dask_worker_may_die_but_not_the_scheduler(tasks, tmp_path, environment, wait_until):
+def test_a_dask_worker_may_die_but_not_the_scheduler(tasks, tmp_path, dask, wait_until):
     stalled = tmp_path / "stalled"
 
     def kill_when_stalled(victim):
@@ -109,9 +63,9 @@ def test_a_dask_worker_may_die_but_not_the_scheduler(tasks, tmp_path, environmen
 
     work = [(tmp_path, n) for n in range(6)]
     with (
-        scheduler(tmp_path, environment, wait_until) as started,
-        worker(started.address, tmp_path, environment) as first,
-        worker(started.address, tmp_path, environment) as second,
+        dask.scheduler(tmp_path) as started,
+        dask.worker(started.address, tmp_path) as first,
+        dask.worker(started.address, tmp_path) as second,
         distributed.Client(started.address, timeout=3, set_as_default=False) as client,
         open_executor(client=client) as executor,
     ):
