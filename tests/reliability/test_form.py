@@ -19,6 +19,7 @@ from osx_critex.reliability import (
     series_form,
     sorm,
 )
+from osx_critex.reliability.direct import cobyla
 from osx_critex.reliability.search import hlrf
 from osx_critex.reliability.surface import Quadratic, bucher_bourgund
 from osx_critex.reliability.union import series_probability
@@ -153,6 +154,13 @@ def test_a_gradient_spares_the_differences_in_many_dimensions():
     point = hlrf(lambda u: 3 - u @ normal, 400, gradient=lambda u: -normal)
     assert point.converged and point.calls == 4
     assert point.u == pytest.approx(3 * normal)
+
+
+@pytest.mark.parametrize("sign", [1, -1])
+def test_cobyla_finds_a_corner_and_no_failure_where_there_is_none(sign):
+    corner = cobyla(lambda u: sign * np.maximum(3 - u[:, 0], 4 - u[:, 1]), [4.0, 4.5])
+    assert corner.converged and corner.beta == pytest.approx(5 * sign, abs=0.05)
+    assert not cobyla(lambda u: sign * (1 + (u[:, 0] - 2) ** 2), [3.0, 1.0]).converged
 
 
 def test_two_rounds_of_the_response_surface_cost_two_designs():

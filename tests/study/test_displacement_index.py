@@ -122,10 +122,10 @@ def test_two_storeys_under_a_table_meet_a_modal_analysis_by_hand(executor):
 
 def test_takewakis_spectrum_is_worse_than_the_mix_and_the_peak_worse_than_the_rms(executor):
     def run(analysis):
-        analysis |= {"kind": "displacement-index", "method": "form", "target_index": 2.0}
+        analysis |= {"kind": "displacement-index", "method": "form"}
         return run_study(frame({"analysis": analysis}), Context(FRAME, executor))
 
-    mixed, capped = run({"family": "mixed"}), run({})
+    mixed, capped = run({"family": "mixed", "target_index": 2.0}), run({})
     for measure in ("rms", "peak"):
         assert capped["indices"][measure]["beta"] < mixed["indices"][measure]["beta"]
     assert mixed["indices"]["peak"]["beta"] < mixed["indices"]["rms"]["beta"]

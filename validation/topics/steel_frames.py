@@ -177,31 +177,38 @@ def _closed_form_indices(executor: Executor) -> Iterator[Row]:
         yield Row(f"lognormal E, {name}: limit for β = 3 (cm)", "closed form", exact, limit, 1e-3)
 
     nodes, weights = np.polynomial.hermite_e.hermegauss(30)
-    omega = median * np.exp(spread * nodes / 2)
-    level = capacity / (rms * np.exp(-0.75 * spread * nodes))
-    clumps = 1 - np.exp(-math.sqrt(math.pi / 2) * 0.2456**1.2 * level)  # δ at 5% damping
-    rate = omega / math.pi * clumps / np.expm1(level**2 / 2)
+    omega, w = median * np.exp(spread * nodes[:, None] / 2), np.linspace(*_BAND, 5001)
+    density = 1e4 * noise / ((omega**2 - w**2) ** 2 + (0.1 * omega * w) ** 2)
+    m0, m1, m2 = (np.trapezoid(density * w**order, w) for order in range(3))
+    level, bandwidth = capacity / np.sqrt(m0), np.sqrt(1 - m1**2 / (m0 * m2))
+    clumps = 1 - np.exp(-math.sqrt(math.pi / 2) * bandwidth**1.2 * level)
+    rate = np.sqrt(m2 / m0) / math.pi * clumps / np.expm1(level**2 / 2)
     safe = -np.expm1(-(level**2) / 2) * np.exp(-rate * duration)
     beta = float(ndtri(weights @ safe / weights.sum()))
-    yield Row("lognormal E, peak: index", "quadrature", beta, ours["peak"]["beta"], 0.03, True)
+    yield Row("lognormal E, peak: index", "Vanmarcke, quadrature", beta, ours["peak"]["beta"], 0.01)
 
 
 def _monte_carlo_against_form(executor: Executor, full: bool) -> Iterator[Row]:
     """Capacities are such that enough samples fail for a count."""
-    cases = [("rms", "each-sample", 11.25)]
+    cases = [("design", "each-sample", 4.8)]
     if full:
-        cases += [("peak", "each-sample", 35.0), ("design", "each-sample", 5.0)]
-        cases += [("rms", "mean-structure", 9.5)]
+        cases += [("rms", "each-sample", 8.6), ("peak", "each-sample", 28.0)]
+        cases += [("rms", "mean-structure", 7.8)]
     for measure, critical_for, capacity in cases:
         document = read_document(_FRAME / "study.toml")
         document["response"][0]["capacity"] = capacity
-        document["analysis"] |= {"samples": 3000 if full else 250, "critical_for": critical_for}
+        document["analysis"]["critical_for"] = critical_for
+        name = f"Tabas, {measure}, {critical_for}"
+        if measure == "design":
+            del document["excitation"]
+            name, document["analysis"] = "Standard 2800", {"kind": "displacement-index"}
+        document["analysis"]["samples"] = 1500 if full else 200
         index = _indices(executor, document)[measure]
         counted = 1 - index["failures"] / index["samples"]
         error = math.sqrt(counted * (1 - counted) / index["samples"])
         beta = float(ndtri(counted))
         yield Row(
-            f"Tabas, {measure}, {critical_for}: index by FORM",
+            f"{name}: index by FORM",
             f"Monte Carlo, {index['samples']:,} FE models",
             beta,
             index["form_beta"],

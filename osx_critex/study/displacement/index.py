@@ -1,6 +1,5 @@
 """The reliability index of a series of margins, and the limit that would give a chosen one."""
 
-import functools
 import math
 from collections.abc import Callable
 from dataclasses import dataclass, replace
@@ -9,6 +8,7 @@ import numpy as np
 from scipy.special import gammainc, ndtr
 
 from osx_critex.arrays import Array
+from osx_critex.reliability.direct import cobyla
 from osx_critex.reliability.estimate import Estimate
 from osx_critex.reliability.multistart import find_all
 from osx_critex.reliability.sampling import sample_around
@@ -24,7 +24,7 @@ FAR = 8.0
 """An index beyond this says only that failure is all but impossible, or all but certain."""
 
 _STEP, _TOLERANCE = 0.05, 0.05
-_MOST_SHIFTS = 12
+_MOST_STEPS = 12
 _IMPLAUSIBLE = 1e-3
 
 
@@ -80,14 +80,21 @@ class Problem:
         return lambda points: self.margins(points)[:, k]
 
 
+def _search(g: Batch, start: int | Array) -> DesignPoint:
+    """HL-RF; where a code's kink or a grid's ripple stalls it, a search that needs no gradient."""
+    point = hlrf(g, start, step=_STEP, tolerance=_TOLERANCE, max_iterations=_MOST_STEPS)
+    if point.converged or not math.isfinite(point.beta):
+        return point
+    return cobyla(g, point.u)
+
+
 def first_order(problem: Problem) -> FirstOrder:
-    search = functools.partial(hlrf, step=_STEP, tolerance=_TOLERANCE, max_iterations=30)
     points, betas = [], []
     for k in range(problem.count):
         if problem.resonant:
-            found, status, _ = find_all(problem.component(k), problem.dimensions, search, 12)
+            found, status, _ = find_all(problem.component(k), problem.dimensions, _search, 12)
         else:
-            found = [search(problem.component(k), problem.dimensions)]
+            found = [_search(problem.component(k), problem.dimensions)]
             status = found[0].status
         if status != CONVERGED:
             return FirstOrder(Index(math.nan, "FORM", f"FORM did not converge: {status}"))
@@ -146,7 +153,7 @@ def limit_shift(problem: Problem, target: float, sampled: Array | None) -> tuple
     )
     shift = target * float(np.linalg.norm(stencil[1:] - stencil[0])) / _STEP - stencil[0]
     status = "FORM did not settle on a limit"
-    for _ in range(_MOST_SHIFTS if math.isfinite(shift) else 0):
+    for _ in range(_MOST_STEPS if math.isfinite(shift) else 0):
         form = first_order(problem.shifted(shift))
         if (status := form.index.status) != CONVERGED:
             break

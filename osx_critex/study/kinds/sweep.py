@@ -123,7 +123,7 @@ def _found(data: Mapping[str, Any], key: str) -> Any:
 def _outputs(sweep: SweepTable, data: Mapping[str, Any]) -> list[str]:
     """The keys to keep, which must be numbers, text or lists of them in this result."""
     headlines = [key for key in _HEADLINES if _found(data, key) is not None]
-    keys = list(dict.fromkeys([*(sweep.outputs or headlines), *sweep.plot]))
+    keys = list(dict.fromkeys([*sweep.outputs, *sweep.plot])) or headlines
     if not keys:
         raise InputError("sweep.outputs is missing. List the keys of result.json to keep.")
     for key in keys:

@@ -58,8 +58,8 @@ class SweepTable(Table):
     )
     outputs: tuple[str, ...] = Field(
         (),
-        description="Keys of each run's result.json, as in `responses[1].std`; its headline "
-        "figures if absent. A list gives a column for each item.",
+        description="Keys of each run's result.json, as in `responses[1].std`; with neither this "
+        "nor `plot`, its headline figures. A list gives a column for each item.",
     )
     plot: tuple[str, ...] = Field(
         (), description="The outputs to draw, on one axis; the first if absent."
