@@ -52,7 +52,7 @@ class HarmonicSum:
         histories = np.empty((len(rows), len(self._places)))
         for block in self._blocks(len(rows)):
             pairs = np.ascontiguousarray(rows[block] * self._to_middle).view(float)
-            terms = np.ascontiguousarray((self._spread @ pairs.T).T).view(complex)
+            terms = (self._spread @ pairs.T).T.copy().view(complex)
             # A real FFT counts every term twice but the first and the last.
             terms[:, [0, -1]] *= 2
             circle = fft.irfft(terms, self._size, norm="forward", overwrite_x=True)
@@ -67,7 +67,7 @@ class HarmonicSum:
             circle = np.zeros((len(rows[block]), self._size))
             circle[:, self._places] = rows[block] * self._correction
             pairs = self._spread.T @ fft.rfft(circle).view(float).T
-            sums[block] = np.ascontiguousarray(pairs.T).view(complex).conj() * self._to_middle
+            sums[block] = pairs.T.copy().view(complex).conj() * self._to_middle
         return sums.reshape(*weights.shape[:-1], len(self._to_middle))
 
     def _blocks(self, rows: int) -> Iterator[slice]:
