@@ -1,6 +1,6 @@
 """The plain OpenSees commands that repeat one of our transient analyses."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from typing import Any
 
@@ -21,11 +21,13 @@ class Transcript:
     """The commands that put a motion on the built model, and those that define its analysis.
 
     Every series of ``loading`` is in the model's units. ``version`` is that of OpenSees.
+    ``scaled_ratios`` tells that the modal damping ratios are divided by the modes' masses.
     """
 
     loading: tuple[Command, ...]
     analysis: tuple[Command, ...]
     version: str
+    scaled_ratios: bool
 
     @property
     def uniform_excitation(self) -> bool:
@@ -63,7 +65,9 @@ def transcribe(task: TransientTask) -> Transcript:
         series, pattern = commands[0], commands[1]
         uniform = ("UniformExcitation", pattern.args[1], axis, "-accel", series.args[1])
         commands = [series, Command("pattern", uniform)]
-    return Transcript(tuple(commands), _portable(analysis.commands, plan), str(ops.version()))
+    setting_up = _portable(analysis.commands, plan)
+    scaled = _scaled_ratios(setting_up, plan)
+    return Transcript(tuple(commands), setting_up, str(ops.version()), scaled)
 
 
 def _in_model_units(commands: list[Command], length: float) -> list[Command]:
@@ -92,15 +96,24 @@ def _axis_for_uniform_excitation(ops: Any, plan: Plan, task: TransientTask) -> i
     return direction.index(1.0) + 1 if on_nodes else None
 
 
+def _scaled_ratios(commands: Sequence[Command], plan: Plan) -> bool:
+    given = [command.args for command in commands if command.name.startswith("modalDamping")]
+    return bool(given) and not np.allclose(np.array(given[0]), plan.modal_ratios, rtol=1e-3)
+
+
 def _portable(commands: list[Command], plan: Plan) -> tuple[Command, ...]:
-    """The default eigenvalue solver, where it serves, needs no ratios scaled to its shapes."""
-    count = len(plan.modal_ratios)
-    if not count or len(plan.structure.modes(count + _SPARE_MODES).lag) < count + _SPARE_MODES:
+    """The default eigenvalue solver needs no ratios scaled to its shapes.
+
+    It serves unless it has too few modes to spare, or masses were changed to part equal periods.
+    """
+    needed = len(plan.modal_ratios) + _SPARE_MODES
+    parted = any(command.name == "mass" for command in commands)
+    if (
+        parted
+        or not _scaled_ratios(commands, plan)
+        or len(plan.structure.modes(needed).lag) < needed
+    ):
         return tuple(commands)
     ratios = tuple(plan.modal_ratios.tolist())
-    arguments = {"eigen": (count,), "modalDamping": ratios, "modalDampingQ": ratios}
-    return tuple(
-        command._replace(args=arguments.get(command.name, command.args))
-        for command in commands
-        if command.name != "mass"
-    )
+    arguments = {"eigen": (len(ratios),), "modalDamping": ratios, "modalDampingQ": ratios}
+    return tuple(c._replace(args=arguments.get(c.name, c.args)) for c in commands)

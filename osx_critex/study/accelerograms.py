@@ -95,10 +95,11 @@ def _faded(acceleration: Array, velocity: Array, displacement: Array, dt: float)
 
 def _corrected(acceleration: Array, dt: float) -> list[Record]:
     """OpenSees ignores a first sample and other programs do not, so both ends are zero."""
-    records = []
+    # Motions of supports are faded, and need only their rounding errors closed.
+    records, degree = [], 3 if len(acceleration) == 1 else 1
     for number, row in enumerate(acceleration, 1):
         row = np.pad(row[1:-1], 1)
         channel = f"group {number}" if len(acceleration) > 1 else ""
-        level = row - baseline(row, dt, keep_ends=True)
+        level = row - baseline(row, dt, degree, keep_ends=True)
         records.append(as_written(Record("", channel, dt, level, corrected=True)))
     return records

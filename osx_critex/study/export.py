@@ -103,7 +103,9 @@ def export_motions(
 def _notes(setup: Setup) -> list[str]:
     notes = [
         "Each peak is the FE model's under the file as written, from rest, by Newmark's average "
-        "acceleration method at the file's time step, with any random parameters at their means."
+        "acceleration method at the file's time step, with any random parameters at their means.",
+        "A script repeats it only from the study's starting state: with the study's parameters, "
+        "and without the loads and analyses that `osx-critex check` lists as left out.",
     ]
     if setup.envelope is None:
         notes.append(

@@ -35,6 +35,11 @@ def loading_notes(transcript: Transcript, model: Model) -> list[str]:
             f"The peaks are for the study's damping of {model.damping:g} in every mode, which "
             "set_up_analysis applies. Any damping in the script must be taken out first."
         )
+    if transcript.scaled_ratios:
+        notes.append(
+            "The modalDamping ratios in set_up_analysis are divided by the masses of mode shapes "
+            "that OpenSees does not normalise, so they hold for this model alone."
+        )
     return notes
 
 
@@ -42,9 +47,9 @@ def _comments(title: str, transcript: Transcript, model: Model) -> list[str]:
     paragraphs = [
         f"{title}, in {model.units.length_name}/s^2, written by osx-critex for OpenSees "
         f"{transcript.version}.",
-        "Run this after the model is built and its gravity applied, in place of any earthquake of "
-        "its own. Then call set_up_analysis, add recorders, and analyze motion_steps steps of "
-        "motion_dt.",
+        "Run this after the model is built and its gravity applied, in place of any earthquake or "
+        "pushover of its own. Then call set_up_analysis, add recorders, and analyze motion_steps "
+        "steps of motion_dt.",
         *loading_notes(transcript, model),
     ]
     return [f"# {line}" for text in paragraphs for line in textwrap.wrap(text, 96)]

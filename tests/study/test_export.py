@@ -10,6 +10,7 @@ import pytest
 
 from osx_critex.bundled import MODELS
 from osx_critex.errors import InputError
+from osx_critex.fe.transient import History
 from osx_critex.motion.records import Record, read_records
 from osx_critex.motion.records.processing import integrate
 from osx_critex.motion.records.response_spectrum import response_spectrum
@@ -18,7 +19,7 @@ from osx_critex.motion.spectral_matrix import SpectralMatrix
 from osx_critex.motion.spectrum import Grid, Spectrum
 from osx_critex.report.page import report_files
 from osx_critex.study import accelerograms
-from osx_critex.study.comparison import compare_with_records
+from osx_critex.study.comparison import peak_fields, with_runs
 from osx_critex.study.context import Context
 from osx_critex.study.export import export_motions, export_step
 from osx_critex.study.result import Result
@@ -44,7 +45,7 @@ YIELDING = OSCILLATOR.replace(
     '"Elastic", 1, 3.0 * omega**2, 2 * 0.05 * 3.0 * omega',
     '"Steel01", 1, 90.0, 3.0 * omega**2, 0.1',
 ) + (
-    'ops.timeSeries("Linear", 1)\nops.pattern("Plain", 1, 1)\nops.load(2, 40.0)\n'
+    'ops.timeSeries("Constant", 1)\nops.pattern("Plain", 1, 1)\nops.load(2, -40.0)\n'
     'ops.constraints("Plain")\nops.numberer("Plain")\nops.system("BandGeneral")\n'
     'ops.algorithm("Newton")\nops.integrator("LoadControl", 1.0)\nops.analysis("Static")\n'
     "ops.analyze(1)\nops.rayleigh(1.0, 0.0, 0.0, 0.0)\n"
@@ -91,6 +92,7 @@ def plain_peaks(folder, script, response):
 
 
 CHIMNEY = MODELS / "chimney" / "chimney.py"
+LOADED = {**document(), "model": {"script": "yielding.py", "units": "kip-in", "patterns": [1]}}
 TOP = {**TIP, "node": 21}
 
 
@@ -99,7 +101,7 @@ TOP = {**TIP, "node": 21}
     [
         (document(), "model.py", "UniformExcitation", "from rest"),
         (document(damping=0.02), "motions/model.py", "UniformExcitation", "damping of 0.02"),
-        (document("yielding.py"), "yielding.py", "UniformExcitation", "from rest"),
+        (LOADED, "yielding.py", "UniformExcitation", "from rest"),
         (document(CHIMNEY, "N-m", TOP), CHIMNEY, "Plain", "elasticBeamColumn twice"),
         (document(CHIMNEY, "N-m", TOP, 0.02), "motions/model.py", "Plain", "damping of 0.02"),
     ],
@@ -214,15 +216,10 @@ def test_real_records_stand_beside_the_critical_response(context):
         assert f"{run['peaks'][0]:.4g}" in page
 
 
-def test_a_collapse_under_a_record_is_not_a_peak(context):
-    brittle = YIELDING.replace(
-        'ops.element("zeroLength", 1, 1, 2, "-mat", 1,',
-        'ops.uniaxialMaterial("ElasticPowerFunc", 2, "-coeff", 470.0, -50.0, "-exp", 1.0, 3.0)\n'
-        'ops.element("zeroLength", 1, 1, 2, "-mat", 2,',
-    )
-    (context.folder / "model.py").write_text(brittle)
-    write_tone(context.folder, "strong.csv", 2.0, 9.0)
-    setup = Setup.of(parse_study(document(records=["strong.csv"], estimate=[])), context)
-    result = compare_with_records(DONE, setup, context)
-    assert result["records"]["runs"][0]["peaks"] == [None]
-    assert "failed under strong.csv" in result["warnings"][0]
+def test_a_failed_analysis_has_no_peak():
+    failed = History(np.zeros((1, 0)), np.array([0.4]), failed_at=2.5)
+    run = {"name": "a.AT2", **peak_fields([Record("a.AT2", "", 0.01, np.ones(3))], failed)}
+    result = with_runs(DONE, "records", {"runs": [run]})
+    assert run["peaks"] == [None]
+    assert result.tables["records"]["peak_1"].isna().all()
+    assert "failed under a.AT2 (at 2.5 s)" in result["warnings"][0]

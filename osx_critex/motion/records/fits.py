@@ -64,7 +64,7 @@ def fit_envelope(record: Record) -> EnvelopeFit:
         lambda x: envelope(x)(middles - start - x[0] * span) ** 2,
         arrived,
         starts=[(-0.05, 0.5, 2.5), (-0.2, 1.0, 0.5)],
-        bounds=[(-2.0, 0.5), (-5.0, 5.0), np.log(_RISE_OVER_DECAY)],
+        bounds=[(-2.0, 0.5), (-5.0, 5.0), np.log(_RISE_OVER_DECAY).tolist()],
     )
     onset = start + float(x[0]) * span
     exposure = envelope(x).energy(record.duration - onset)
@@ -83,7 +83,7 @@ def fit_kanai_tajimi(spectrum: Spectrum) -> SpectrumFit:
         lambda x: shape(x).on(grid).variances,
         spectrum.variances,
         starts=[(0.0, np.log(0.4))],
-        bounds=[(-3.0, 3.0), np.log(_SOIL_DAMPING)],
+        bounds=[(-3.0, 3.0), np.log(_SOIL_DAMPING).tolist()],
     )
     fitted = shape(x).scaled(spectrum.energy / shape(x).on(grid).energy)
     return SpectrumFit(fitted, misfit, converged)

@@ -10,7 +10,6 @@ from osx_critex.arrays import Array
 from osx_critex.errors import InputError
 from osx_critex.motion.records.record import Record
 
-_BASELINE_DEGREE = 3
 _FILTER_ORDER = 4
 _TAPERED_SHARE = 0.02
 
@@ -29,17 +28,16 @@ def integrate(acceleration: Array, dt: float) -> tuple[Array, Array]:
     return velocity, displacement
 
 
-def baseline(acceleration: Array, dt: float, *, keep_ends: bool = False) -> Array:
-    """The cubic that, taken from the accelerations, leaves the ground at rest where it began.
+def baseline(acceleration: Array, dt: float, degree: int = 3, *, keep_ends: bool = False) -> Array:
+    """The polynomial that, taken from the accelerations, leaves the ground at rest where it began.
 
-    Of all such cubics it leaves the least mean square velocity. With ``keep_ends``, it spares the
-    first and the last sample.
+    Of all such polynomials it leaves the least mean square velocity. With ``keep_ends``, it spares
+    the first and the last sample.
     """
-    if len(acceleration) < 2 * _BASELINE_DEGREE:
+    if len(acceleration) < degree + 3:
         raise InputError(f"{len(acceleration)} samples are too few for a baseline correction.")
-    shapes = np.polynomial.legendre.legvander(
-        np.linspace(-1, 1, len(acceleration)), _BASELINE_DEGREE
-    ).T
+    instants = np.linspace(-1, 1, len(acceleration))
+    shapes = np.polynomial.legendre.legvander(instants, degree).T.astype(float)
     if keep_ends:
         shapes[:, [0, -1]] = 0.0
     velocities, displacements = integrate(shapes, dt)
@@ -52,7 +50,7 @@ def baseline(acceleration: Array, dt: float, *, keep_ends: bool = False) -> Arra
 
 
 def baseline_corrected(record: Record) -> Record:
-    """The record less its :func:`baseline`. A true permanent displacement goes with it."""
+    """The record less its cubic :func:`baseline`. A true permanent displacement goes with it."""
     try:
         drift = baseline(record.acceleration, record.dt)
     except InputError as error:

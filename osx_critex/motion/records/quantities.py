@@ -25,8 +25,10 @@ _NAMED = {
     "gals": 0.01,
 }
 _FACTOR = re.compile(r"[x*]?(?:10\^?(-\d)|(\d*\.\d+|\d+(?:e-?\d)?))[x*]?")
+# The DOS code pages' ² arrives as ý.
 _SPELLINGS = str.maketrans(
-    {"²": "2", "⁻": "-", "−": "-", "³": "3", "·": ".", "×": "x"} | dict.fromkeys(" \t\xa0(){}$")
+    {"²": "2", "ý": "2", "⁻": "-", "−": "-", "³": "3", "·": ".", "×": "x"}
+    | dict.fromkeys(" \t(){}$")
 )
 _VERTICAL = re.compile(
     r"(?<![a-z\d])(?:up|down|dwn|u-?d\d?|v\d?|ver|vrt|vert|vertical|(?:a|acc|accel)?z|[bhecs][nlgh]z)"

@@ -55,7 +55,7 @@ def read_records(
             f"{path}: dt = {dt:g} is no record's time step. Give it in seconds, between "
             f"{SHORTEST_STEP:g} and {LONGEST_STEP:g}."
         )
-    text = read_text(path)
+    text = read_text(path).replace("\xa0", " ")
     file = Span(str(path), text, 0, len(text))
     reader = next((format for format in FORMATS if format.recognises(file)), None)
     # Absurd values overflow on their way to the refusal that names them.

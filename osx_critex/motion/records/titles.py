@@ -22,6 +22,10 @@ _UNIT_FOLLOWS = re.compile(
     r"[\s:=,;\"(\[]*(?=(?P<rest>[^,;)\]\"\t]*))",
     re.IGNORECASE,
 )
+_UNIT_MENTION = re.compile(
+    r"(?:[(\[]([^\d.()\[\]][^()\[\]]{0,20})[)\]]|\bin ([^\s,;]{1,20})(?![^\s,;]))"
+    r"(?![\s:=,;]*[-+.\d])"
+)
 _VALUE = rf"[\s:=,;\"]*(?:of +)?(\d+,\d+|{NUMBER})"
 _STEP = re.compile(
     r"(?:\bdt|\bdelta[ _]?t|Δt|\btime[ _]?(?:step|increment|interval)"
@@ -62,6 +66,7 @@ def read_titles(lines: list[Span], *, headed: bool = False) -> Titles:
     texts = [(line, str(line)[:_LINE_CHARACTERS]) for line in lines]
     plain = [(line, _ASIDE.split(text)[0]) for line, text in texts]
     units = [(line, unit) for line, text in plain for unit in _units(line, text)]
+    units = units or [(line, unit) for line, text in plain for unit in _mentioned_units(text)]
     if not units and not headed:
         _refuse_other_quantity(plain)
     for line, unit in units:
@@ -112,6 +117,12 @@ def _units(line: Span, text: str) -> list[float]:
         if phrase or (found["sure"] and phrases):
             units.append(stated_unit(line, phrase or phrases[-1]))
     return units
+
+
+def _mentioned_units(text: str) -> list[float]:
+    """Units in brackets or after "in", unless they label a number, as in "Sa (g) = 0.8"."""
+    mentions = (found[1] or found[2] for found in _UNIT_MENTION.finditer(text))
+    return list(filter(None, map(acceleration_unit, mentions)))
 
 
 def _refuse_other_quantity(lines: list[tuple[Span, str]]) -> None:

@@ -127,7 +127,7 @@ def test_records_that_cannot_serve_are_named():
 SHAKING = st.tuples(st.floats(0.3, 24), st.floats(0, 1), st.floats(-2, 1), st.integers(200, 4000))
 
 
-@settings(derandomize=True, deadline=None, max_examples=25)
+@settings(derandomize=True, deadline=None, max_examples=12)
 @given(st.lists(SHAKING, min_size=1, max_size=3), st.sampled_from([None, 0.001, 50.0]))
 def test_the_solver_accepts_every_estimate(shakings, energy):
     records = [

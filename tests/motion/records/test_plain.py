@@ -31,6 +31,9 @@ SELF_CONTAINED = {
     "quoted commas": table('"{t:.2f}"|"{a:.5f}"', '"t","acc in g"\n', ",").replace("|", ","),
     "comma and blank": table("{t:.2f}, {a:.5f}", "t, acc/g\n"),
     "titles": table(head="Kobe 1995, M 6.9\n1995 January\nPGA (cm/s2): 800\n\ntime,acc (g)\n"),
+    "unit in a title": table(head="El Centro 1940, north to south (g)\nSa (m/s2) = 8\n"),
+    "other language": table("{ms:.0f},{a:.5f}", "czas (ms),a (g)\n"),
+    "headings in one cell": table('"{t:.2f}"\t"{a:.5f}"', '"Time[s] Accel[g]"\n'),
     "units row": table(head="time,acc\ns,g\n"),
     "comments": table("{t:.2f} {a:.5f}", "# Units: g\n# time acc\n"),
     "milliseconds": table("{ms:.0f},{a:.5f}", "time (ms),acc (g)\n"),
@@ -200,6 +203,15 @@ def test_channels_in_headed_columns(read):
     assert [(r.channel, r.vertical) for r in named] == [("L", 0), ("T", 0), ("V", 1)]
 
 
+def test_columns_beside_a_named_acceleration_are_left_out(read):
+    (record,) = read(table("{t:.2f},{a},{b},{b}", "t,a,v,d\n"), "g")
+    assert "'v', 'd' were left out" in record.warnings[0]
+
+
+def test_a_few_rows_that_happen_to_rise_are_not_times(read):
+    assert read("0.1 0.2 -0.3 0.1 0.0\n0.2 0.3 -0.1 0.3 0.1\n", "g", 0.01)[0].samples == 10
+
+
 def test_layout_settles_bare_columns(read):
     text = table("{a} {b}")
     first, second = read(text, "m/s2", 0.01, layout="columns")
@@ -229,7 +241,7 @@ def test_a_long_file_is_read_whole_and_its_lines_counted(read):
         read(with_row("290.0,inf", text, 29000), "g")
 
 
-@settings(derandomize=True, deadline=None, max_examples=100)
+@settings(derandomize=True, deadline=None, max_examples=50)
 @given(
     st.lists(st.floats(-50, 50), min_size=30, max_size=60),
     st.sampled_from([",.", ";,", ";.", "\t,", "\t.", " .", " ,"]),

@@ -8,11 +8,11 @@ from osx_critex.motion.records.titles import read_titles
 
 NAME = "PEER AT2"
 
-_GAP = r"[ \t\xa0,;\"]{0,40}"
+_GAP = r"[ \t,;\"]{0,40}"
 _STEP = rf"(\d{{0,3}},\d{{1,12}}(?![\d.])|{NUMBER})"
 _COUNT_AND_STEP = (
-    rf"NPTS{_GAP}={_GAP}(\d{{1,12}}){_GAP}DT[ \t\xa0]*=[ \t\xa0]*{_STEP}[ \t]*([a-z]*)",
-    rf"^{_GAP}(\d{{1,12}})[ \t\xa0,;]{{1,40}}?{_STEP}{_GAP}NPTS{_GAP}DT()",
+    rf"NPTS{_GAP}={_GAP}(\d{{1,12}}){_GAP}DT[ \t]*=[ \t]*{_STEP}[ \t]*([a-z]*)",
+    rf"^{_GAP}(\d{{1,12}})[ \t,;]{{1,40}}?{_STEP}{_GAP}NPTS{_GAP}DT()",
 )
 _SECONDS = {"": 1.0, "s": 1.0, "sec": 1.0, "secs": 1.0, "seconds": 1.0, "ms": 1e-3, "msec": 1e-3}
 

@@ -11,6 +11,7 @@ from osx_critex.arrays import Array
 from osx_critex.motion.records.numbers import refuse_cut_number
 from osx_critex.motion.records.plain.headings import Heading, read_headings
 from osx_critex.motion.records.plain.patterns import (
+    ROWS_TO_JUDGE,
     counts_up,
     integrates,
     reading_order,
@@ -50,8 +51,7 @@ def read(file: Span, layout: Layout | None) -> list[Channel]:
         values = np.concatenate([table.rows.ravel(), table.rest])
         channels = [_along_rows(table, values, headings[0].unit, None)]
     else:
-        dt = _step(table, headings, clocks)
-        channels = _down_columns(table, headings, series, dt, layout)
+        channels = _down_columns(table, headings, series, _step(table, headings, clocks), layout)
     return [_with_titles(channel, titles, table) for channel in channels]
 
 
@@ -70,21 +70,25 @@ def _refuse_bare_count(table: NumberTable) -> None:
 def _roles(table: NumberTable, headings: list[Heading]) -> list[str | None]:
     """Each column's role, by its heading or else by its numbers; ``None`` is a series."""
     roles: list[str | None] = []
-    for heading, column in zip(headings, table.rows.T, strict=True):
-        leads, trails = not roles and len(headings) > 1, len(roles) == len(headings) - 1
+    for place, (heading, column) in enumerate(zip(headings, table.rows.T, strict=True)):
         # T also names the transverse component.
-        doubtful = heading.role in (None, "index") or (heading.name == "T" and not leads)
-        if heading.unit or not (doubtful or heading.role == "time"):
-            roles.append(heading.role)
-        elif trails and roles == ["time"]:
-            roles.append(None if doubtful else heading.role)
-        elif counts_up(column):
-            roles.append("index")
-        elif not doubtful or ticks(column) or (leads and (rises(column) or ticks(column[::-1]))):
-            roles.append("time")
-        else:
-            roles.append(None)
+        role = None if heading.role == "index" or (heading.name == "T" and place) else heading.role
+        if role == "time" and not heading.unit and counts_up(column):
+            role = "index"
+        elif role is None and not (roles == ["time"] and len(headings) == 2):
+            role = _role_by_numbers(column, place, len(headings))
+        roles.append(role)
     return roles
+
+
+def _role_by_numbers(column: Array, place: int, width: int) -> str | None:
+    """Times usually come first; elsewhere, it takes more rows to rule out chance."""
+    leads = place == 0 and width > 1
+    if len(column) < ROWS_TO_JUDGE and not (leads and (width < 4 or len(column) > 3)):
+        return None
+    if counts_up(column):
+        return "index"
+    return "time" if ticks(column) or (leads and (rises(column) or ticks(column[::-1]))) else None
 
 
 def _series(table: NumberTable, headings: list[Heading], roles: list[str | None]) -> list[int]:
@@ -153,8 +157,8 @@ def _down_columns(
     refuse_cut_number(last, [row[-1] for row in table.last_cells(40)], table.rows[:, -1])
     if dt is None:
         _refuse_skipped_numbers(table, headings)
-    warnings = []
-    if len(series) > 1 and not any(headings[column].name for column in series):
+    series, warnings = _stated_channels(headings, series)
+    if len(series) > 1 and not any(headings[c].name or headings[c].role for c in series):
         series, warnings = _unnamed_channels(table, series, layout)
     if dt is None and re.search(r'\n[ \t,;"]*\n', str(table.body)):
         warnings.append("blank rows among its values were skipped. Check that none is a lost one.")
@@ -168,6 +172,18 @@ def _down_columns(
             warnings=tuple(warnings),
         )
         for column in series
+    ]
+
+
+def _stated_channels(headings: list[Heading], series: list[int]) -> tuple[list[int], list[str]]:
+    """Where some headings name acceleration, the other columns hold something else."""
+    stated = [column for column in series if headings[column].role == "acceleration"]
+    others = [headings[column].name for column in series if column not in stated]
+    if not stated or not others:
+        return series, []
+    return stated, [
+        f"the columns {', '.join(map(repr, others[:8]))} were left out, since their headings do "
+        "not name an acceleration or its unit."
     ]
 
 

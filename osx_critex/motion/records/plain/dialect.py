@@ -15,7 +15,7 @@ _GROUPED = {
     )
     for mark, other in (".,", ",.")
 }
-_SPACED = re.compile(r"[-+−]?[1-9]\d{0,2}(?:[ \xa0\u202f'’]\d{3})+(?:[.,]\d*)?")
+_SPACED = re.compile(r"[-+−]?[1-9]\d{0,2}(?:[ \u202f'’]\d{3})+(?:[.,]\d*)?")
 
 
 @dataclass(frozen=True)
@@ -41,7 +41,7 @@ class Dialect:
         """The number in a cell, which may have thousands separators."""
         grouping = "," if self.decimal == "." else "."
         if _SPACED.fullmatch(cell):
-            cell = re.sub(r"[ \xa0\u202f'’]", "", cell)
+            cell = re.sub(r"[ \u202f'’]", "", cell)
         if grouping in cell:
             if _GROUPED[grouping].fullmatch(cell):
                 cell = cell.replace(grouping, "")

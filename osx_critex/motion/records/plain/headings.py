@@ -21,6 +21,13 @@ _OTHER = {
     "displacement": re.compile(r"(?<![a-z])dis(?:pl|p?(?![a-z]))"),
     "a spectrum": re.compile(r"^(?:period|freq|omega)|(?<![a-z])(?:p?sa|psd)(?![a-z])"),
 }
+# Headings parted by marks, quotes, wide gaps or blanks; a unit in brackets joins the word before.
+_LOOSE_CELLS = (
+    r"[^,;\t]+",
+    r'"[^"]*"',
+    r"\S+(?: \S+)*",
+    r"[^\s(\[]{0,80}(?: ?[(\[][^)\]]{0,80}[)\]])+|\S+",
+)
 _HOLDS_A_UNIT = re.compile(r"(?<![a-z])(?:[µμu]?g|m?gal)(?![a-z])|m ?/ ?s")
 
 
@@ -75,8 +82,7 @@ def _cells(line: Span, table: NumberTable) -> list[str] | None:
         cells = table.dialect.cells(text)
         if len(cells) > table.filled[-1]:
             return [cells[place] for place in table.filled]
-    # A unit in brackets belongs to the word before it.
-    for pattern in (r"[^,;\t]+", r"\S+(?: \S+)*", r'"[^"]*"|[^\s(\[]*(?: ?[(\[][^)\]]*[)\]])+|\S+'):
+    for pattern in _LOOSE_CELLS:
         cells = [cell for found in re.findall(pattern, text) if (cell := found.strip(' "'))]
         if len(cells) == count:
             return cells
@@ -115,14 +121,15 @@ def _heading(line: Span, cell: str) -> Heading:
             name = cell.replace(text, "") if text in bracketed else cell.rpartition(text)[0]
             name = re.sub(r"[(\[{]\s*[)\]}]| in $", "", name).strip(" _,/")
             return Heading(name, "acceleration", unit)
-    if _TIME.fullmatch(_first_word(bare)) and not _ACCELERATION.search(lower):
+    timed = _TIME.fullmatch(_first_word(bare)) or {"s", "ms", "sec"} & set(bracketed)
+    if timed and not _ACCELERATION.search(lower):
         return _time_heading(line, bare, bracketed, endings)
     if quantity := next(filter(None, map(other_quantity, (*bracketed, *endings[1:]))), None):
         return Heading(bare, "other", quantity=quantity)
     for text in bracketed:
         if _HOLDS_A_UNIT.search(text.lower()):
             stated_unit(line, text)
-    if _ACCELERATION.search(lower):
+    if _ACCELERATION.search(lower) or bare in ("a", "ag"):
         return Heading(cell, "acceleration")
     return Heading(cell, "index" if _INDEX.fullmatch(_first_word(bare)) else None)
 

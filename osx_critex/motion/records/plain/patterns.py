@@ -6,7 +6,7 @@ import numpy as np
 
 from osx_critex.arrays import Array
 
-_ROWS_TO_JUDGE = 8
+ROWS_TO_JUDGE = 8
 
 
 def rises(column: Array) -> bool:
@@ -14,7 +14,7 @@ def rises(column: Array) -> bool:
     steps = np.diff(column)
     ups, downs = np.count_nonzero(steps > 0), np.count_nonzero(steps < 0)
     if len(steps) < 20:
-        return bool(ups) and not downs and ups >= len(steps) - 1 and column[0] >= 0
+        return bool(ups and not downs and ups >= len(steps) - 1 and column[0] >= 0)
     return bool(ups >= 0.09 * len(steps) and downs <= 0.05 * ups)
 
 
@@ -35,7 +35,7 @@ def integrates(column: Array, rate: Array) -> bool:
     """Whether ``column`` is the running integral of ``rate``, in any units."""
     steps, means = np.diff(column), rate[1:] + rate[:-1]
     size = np.linalg.norm(steps) * np.linalg.norm(means)
-    return len(steps) >= _ROWS_TO_JUDGE and bool(steps @ means > 0.9 * size > 0)
+    return len(steps) >= ROWS_TO_JUDGE and bool(steps @ means > 0.9 * size > 0)
 
 
 def reading_order(rows: Array) -> Literal["rows", "columns"] | None:
@@ -44,7 +44,7 @@ def reading_order(rows: Array) -> Literal["rows", "columns"] | None:
     Along the rows of one series, every step is alike, the one to the next row included, and is
     smaller than a step down a column. Channels are smooth down their columns instead.
     """
-    if len(rows) < _ROWS_TO_JUDGE:
+    if len(rows) < ROWS_TO_JUDGE:
         return None
     width = rows.shape[1]
     along = np.abs(np.diff(rows.ravel()))[: (len(rows) - 1) * width].reshape(-1, width).mean(axis=0)

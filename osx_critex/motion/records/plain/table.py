@@ -65,7 +65,7 @@ def is_blank(line: Span) -> bool:
 
 def _is_data(line: Span) -> bool:
     """Whether a line is a row of values, however damaged: such a line is never skipped as text."""
-    text = str(line)[:2000]
+    text = str(line).lstrip()[:2000]
     if is_blank(line) or re.fullmatch(r"\s*(?:\*{1,3}|\*{20,}|#{2,3}|#{20,})\s*", text):
         return False
     if _NUMBER_THEN_CELL.match(text):
