@@ -132,7 +132,7 @@ def _mixed() -> Iterator[Row]:
         equalities = {"both met": [area, peak], "under the cap": [area], "scaled down": [peak]}
         both += equalities[mix.case]
         if (omega, soil, name) == (70.0, 0.40, "tabas"):
-            yield Row("mix, Tabas, 70 rad/s: highest peak", _COMPUTED, 0.77, psd.max(), 0.01)
+            yield Row("mix, Tabas, 70 rad/s: highest peak", _COMPUTED, 0.77, peak * intensity, 0.01)
     every = f"mix, {len(powers)} cases"
     for quantity, values in (("power", powers), ("intensity", peaks)):
         yield Row(

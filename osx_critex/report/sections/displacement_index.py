@@ -52,9 +52,9 @@ def _ratios(result: Result) -> Plot:
     for key in result["indices"]:
         ratios = result.tables["samples"][f"{key}_ratio"].fillna(np.inf).sort_values()
         beyond = np.arange(len(ratios), 0, -1) / len(ratios)
-        ax.loglog(ratios, beyond, drawstyle="steps-pre", label=_NAMES[key])
+        ax.semilogy(ratios, beyond, drawstyle="steps-pre", label=_NAMES[key])
     ax.axvline(1.0, color="k", linestyle="--", label="the limit")
-    ax.set(xlabel="demand / capacity (no unit)", ylabel="share of samples beyond")
+    ax.set(xlabel="demand / capacity (no unit)", ylabel="share of samples beyond", xlim=(0, None))
     ax.legend()
     return Plot("demand", figure, "The sampled structures. Those right of the limit fail.")
 
@@ -97,7 +97,7 @@ def _spectrum(result: Result) -> Plot:
     if cap := spectrum["constraints"].get("peak_psd"):
         ax.axhline(cap, color="k", linestyle="--", label="intensity (peak_psd)")
     variances = (table["psd"] * table["d_omega"]).cumsum()
-    reach = table["omega"][variances >= 0.98 * variances.iloc[-1]].iloc[0]
+    reach = table["omega"][variances >= 0.9 * variances.iloc[-1]].iloc[0]
     ax.set(xlabel="frequency (rad/s)", ylabel="ground PSD (m²/s³)")
     ax.set(xlim=(0, min(1.5 * reach, table["omega"].iloc[-1])), ylim=(0, None))
     ax.legend()

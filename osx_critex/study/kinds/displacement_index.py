@@ -77,7 +77,7 @@ def run(study: DisplacementStudy, context: Context) -> Result:
         found = {m: _index_block(study, margins, m, u, blocks[0], context) for m in measures}
 
     tables = _tables(nominal.shaking, transfer, margins, measures, u)
-    headline = "peak" if shaking else "design"
+    headline: Measure = "peak" if shaking else "design"
     data: dict[str, Any] = {
         "status": _status(found),
         "model": {

@@ -63,8 +63,7 @@ def run(study: StiffnessStudy, context: Context) -> Result:
     data: dict[str, Any] = {
         "status": CONVERGED,
         "model": {"units": str(units), "periods": nominal.period[nominal.period > 0]},
-        "stiffness": _summary(stiffness, blocks[sound], unit, nominal.stiffness[0])
-        | {"node": node, "dof": dof},
+        "stiffness": _summary(stiffness, blocks[sound], unit, nominal.stiffness[0]),
         "period": _summary(period, blocks[sound], "s", nominal.period[0]),
         "sampling": {
             "method": study.analysis.sampling,

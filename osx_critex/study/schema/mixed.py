@@ -13,13 +13,17 @@ class MixedTable(Table):
     """
 
     zeta_g: float = Field(
-        0.40, gt=0, description="The soil's damping ratio; the paper takes 0.15, 0.40 and 0.65."
+        default=0.40,
+        gt=0,
+        description="The soil's damping ratio; the paper takes 0.15, 0.40 and 0.65.",
     )
     omega_g: float = Field(
-        FIRM_GROUND_OMEGA, gt=0, description="The soil's frequency, rad/s; firm ground's 5π."
+        default=FIRM_GROUND_OMEGA,
+        gt=0,
+        description="The soil's frequency, rad/s; firm ground's 5π.",
     )
     omega_l: float = Field(
-        0.1 * FIRM_GROUND_OMEGA, gt=0, description="Lai's corner frequency, rad/s; 0.5π."
+        default=0.1 * FIRM_GROUND_OMEGA, gt=0, description="Lai's corner frequency, rad/s; 0.5π."
     )
 
     def build(self) -> KanaiTajimi:
