@@ -131,6 +131,8 @@ def _other_values(value: Value) -> list[Value]:
 
 def _is_idle(name: str, given: Parameters, base: Outcome, child: Child) -> bool:
     """A trial that fails proves nothing, unless all do: then the script depends on the value."""
+    if isinstance(given[name], str) and name in base.unchanged:
+        return False  # there is no telling which other words the script knows
     trials = [{**given, name: other} for other in _other_values(given[name])]
     if name not in base.unchanged:
         trials.insert(0, {other: value for other, value in given.items() if other != name})

@@ -29,7 +29,6 @@ _ENVIRONMENT = {
     "MPLBACKEND": "agg",
     "PLOTLY_RENDERER": "json",
     "PYVISTA_OFF_SCREEN": "true",
-    "PYTHONDONTWRITEBYTECODE": "1",
     "PYTHONHASHSEED": "0",  # a script that walks a set of names must build the same model twice
     "PYTHONIOENCODING": "utf-8:replace",
     "OMP_NUM_THREADS": "1",

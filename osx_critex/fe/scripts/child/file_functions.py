@@ -2,13 +2,13 @@
 
 # The functions of `os` are the subject here, and `pathlib` would call their replacements.
 # ruff: noqa: PTH112, PTH113, PTH114, PTH116, PTH118
-# ruff: noqa: PTH
 
 import builtins
 import errno
 import io
 import os
 import shutil
+import sys
 import tempfile
 from collections.abc import Callable, Iterator
 from types import SimpleNamespace
@@ -28,6 +28,11 @@ def install(overlay: Overlay) -> None:
     for module, name, function in _replacements(overlay):
         if hasattr(module, name):
             setattr(module, name, _Replacement(getattr(module, name), function))
+    # Modules that are imported already, and keep references of their own.
+    if bz2 := sys.modules.get("bz2"):
+        vars(bz2)["_builtin_open"] = open
+    if globber := getattr(sys.modules.get("glob"), "_StringGlobber", None):  # Path.glob, in 3.13
+        globber.scandir, globber.lstat = os.scandir, os.lstat
 
 
 class _Replacement:
@@ -44,6 +49,8 @@ class _Replacement:
         for keyword in ("file", "path", "src"):
             if not args and keyword in options:
                 args = (options.pop(keyword),)
+        if "dst" in options:
+            args += (options.pop("dst"),)
         if (folder := options.pop("dir_fd", None)) is not None:
             return self._original(*args, dir_fd=folder, **options)
         if args and not (isinstance(args[0], str | bytes | os.PathLike) and os.fspath(args[0])):

@@ -9,7 +9,6 @@ script tidy; it does not confine a hostile one.
 
 # The functions of `os` are the subject here, and `pathlib` would call their replacements.
 # ruff: noqa: PTH100, PTH118, PTH120
-# ruff: noqa: PTH
 
 import errno
 import hashlib

@@ -176,6 +176,8 @@ class Python:
         def find_in_real_folder(folder: str) -> Any:
             return _EitherFolder(folder, self._overlay, find_in_folder)
 
+        # The user's modules now bypass __pycache__; so must any Python that the script starts.
+        os.environ["PYTHONDONTWRITEBYTECODE"] = "1"
         loader.get_code = get_code  # type: ignore[assignment, method-assign]
         sys.path_hooks[-1] = find_in_real_folder
 

@@ -126,7 +126,8 @@ class Recorder:
         self._wipe()
         if self._chosen and which:
             raise Stop
-        self._replacements.next_model(counts=not self._chosen)
+        if ended.built:
+            self._replacements.next_model(counts=not self._chosen)
 
     def _wipe(self) -> None:
         self.ops.wipe()

@@ -37,7 +37,6 @@ class StartingState:
         self._applied = {p: f for stage in self._stages for p, f in stage.factors.items() if f}
         self.commands = list(self._script_commands())
         self.commands += self._own_analysis()
-        self.commands += [c for c in recording.commands if c.name == "constraints"][-1:]
         for pattern in self._held:
             self.notes += self._remarks(pattern)
 

@@ -43,7 +43,16 @@ proc ::osx::parameter {name args} {
     set ::$name [::osx::ask parameter $file $line $name [set ::$name] $text]
 }
 
-proc pset {args} {tailcall set {*}$args}
+# Tcl compiles these away, and a trace could then not tell where they stand. An alias is a true call.
+proc ::osx::watch {names} {
+    foreach command {set variable lassign} {
+        rename ::$command ::osx::tcl_$command
+        interp alias {} ::$command {} ::osx::tcl_$command
+    }
+    foreach name $names {trace add variable ::$name write [list ::osx::parameter $name]}
+}
+
+interp alias {} pset {} set
 proc exit {{code 0}} {::osx::ask exit $code}
 interp alias {} quit {} exit
 

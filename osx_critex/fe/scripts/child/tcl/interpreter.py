@@ -21,7 +21,6 @@ from osx_critex.fe.scripts.exchange import Job
 
 _BRIDGE = Path(__file__).with_name("bridge.tcl").resolve().as_posix()
 _SCRIPT = "script"  # the name of the script's interpreter
-_ASSIGNMENT = re.compile(r"\s*(p?set|variable|lassign|array\s+set)\s")
 
 
 def _new_tcl(script: str) -> Any:
@@ -111,8 +110,8 @@ class Tcl:
             self._do("interp", "alias", "", name, "", "::osx::ignore")
         for name, value in {"argv0": self._job.name, "argv": "", "argc": 0}.items():
             self._do("set", name, value)
-        for name in self._replacements.values:
-            self._do("trace", "add", "variable", f"::{name}", "write", ("::osx::parameter", name))
+        if self._replacements.values:
+            self._do("::osx::watch", tuple(self._replacements.values))
 
     def _guarded(self, *words: Any) -> None:
         self._ending: BaseException | None = None
@@ -174,7 +173,9 @@ class Tcl:
 
     def _parameter(self, file: str, line: str, name: str, value: str, text: str) -> Any:
         where = place(*self._named(file, line))
-        if _ASSIGNMENT.match(text) and not re.search(rf"\$\{{?(::)?{re.escape(name)}(?!\w)", text):
+        word = rf"(::)?{re.escape(name)}(?!\w)"
+        assigns = re.match(rf"\s*(p?set|variable|lassign\s.*)\s+{word}", text, re.DOTALL)
+        if assigns and not re.search(rf"\$\{{?{word}", text):
             return _for_tcl(self._replacements.replace(name, typed(value.strip()), where))
         self._replacements.updated(name, where)
         return value
