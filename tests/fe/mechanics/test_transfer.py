@@ -347,3 +347,37 @@ def test_a_force_based_beam_under_its_own_load(executor, script):
     transfer = transfer_function(executor, ops.built(damping=0.05), X, moment, 100.0)
     assert_allclose(abs(transfer.static), 2e3 * 5**2 / 2)
     assert abs(transfer.at(0.0).item()) == pytest.approx(800 * 5**2 / 2)
+
+
+def test_repeated_modes_that_follow_no_axis(executor, script, solved):
+    """A mass on three equal legs is equally stiff in every horizontal direction, on each level."""
+    ops = script(2, 2)
+    ops.uniaxialMaterial("Elastic", 1, 2e5)
+    ops.node(1, 0.0, 0.0, "-mass", 1e3, 1e3)
+    ops.node(2, 0.0, 0.0, "-mass", 1e3, 1e3)
+    ops.node(3, 0.0, 0.0)
+    ops.fix(3, 1, 1)
+    for leg in range(6):
+        c, s = math.cos(0.3 + leg * 2 * math.pi / 3), math.sin(0.3 + leg * 2 * math.pi / 3)
+        ends, axes = ((3, 1) if leg < 3 else (1, 2)), (c, s, 0.0, -s, c, 0.0)
+        ops.element("zeroLength", leg, *ends, "-mat", 1, "-dir", 1, "-orient", *axes)
+    top = [Response("top", "displacement", node=2, dof=1)]
+    transfer = transfer_function(executor, ops.built(damping=0.05), X, top, 100.0)
+    x = solved(np.eye(2) * 1e3, 0.05, in_a_row([3e5, 3e5]), [-1e3, -1e3], OMEGA)
+    close(transfer.at(OMEGA)[0], x[1:])
+    assert transfer.mismatch < 1e-3
+
+
+def test_a_link_that_hangs_from_another(executor, script):
+    ops = script(2, 3)
+    for node, y in ((1, 0.0), (2, 1.0), (3, 2.0), (4, 3.0)):
+        ops.node(node, 0.0, y)
+    ops.fix(1, 1, 1, 1)
+    ops.mass(4, 1e3, 0.0, 0.0)
+    ops.geomTransf("Linear", 1)
+    ops.element("elasticBeamColumn", 1, 1, 2, 0.01, 2e11, 1e-5, 1)
+    ops.rigidLink("beam", 2, 3)
+    ops.rigidLink("beam", 3, 4)
+    top = [Response("top", "displacement", node=4, dof=1)]
+    transfer = transfer_function(executor, ops.built(damping=0.05), X, top, 100.0)
+    assert transfer.at(0.0).item() == pytest.approx(-1e3 * (3**3 - 2**3) / (3 * 2e6))
