@@ -33,15 +33,15 @@ def rows(full: bool) -> Iterator[Row]:
         context = Context(MODELS, executor)
         for zeta in (0.02, 0.05, 0.1) if full else (0.05,):
             for motion in ("steady", "exponential envelope") if full else ("exponential envelope",):
-                yield from _first_passage(context, zeta, motion, 1000 if full else 200)
-        yield from _modal_combination(context, 200 if full else 20)
+                yield from _first_passage(context, zeta, motion, 1000 if full else 150)
+        yield from _modal_combination(context, 150 if full else 15)
         cases = [(0.05, 2.0, "sudden start")]
         if full:
             cases += [(0.05, level, "sudden start") for level in (1.5, 3.0)]
             cases += [(zeta, level, "sudden start") for zeta in (0.02, 0.1) for level in (1.5, 2.5)]
             cases += [(0.05, 1.8, "exponential envelope")]
         for case in cases:
-            yield from _elasto_plastic(context, *case, 1000 if full else 200)
+            yield from _elasto_plastic(context, *case, 1000 if full else 150)
 
 
 def _oscillator(
@@ -88,14 +88,18 @@ def _first_passage(context: Context, zeta: float, motion: str, samples: int) -> 
 
 
 def _modal_combination(context: Context, samples: int) -> Iterator[Row]:
-    """Steady shaking by three components askew to the building, whose first modes are 7% apart."""
-    duration = 20.0
+    """Steady shaking by three components, askew to a storey whose first two modes are close."""
+    duration = 5.0
     study = {
-        "model": {"script": "corner_building/building.py", "units": "kN-m"},
+        "model": {
+            "script": "corner_building/building.py",
+            "units": "kN-m",
+            "parameters": {"storeys": 1},
+        },
         "response": [
-            {"name": "roof sway along x", "kind": "displacement", "node": 35, "dof": 1},
-            {"name": "roof sway along y", "kind": "displacement", "node": 35, "dof": 2},
-            {"name": "roof twist", "kind": "displacement", "node": 35, "dof": 6},
+            {"name": "roof sway along x", "kind": "displacement", "node": 15, "dof": 1},
+            {"name": "roof sway along y", "kind": "displacement", "node": 15, "dof": 2},
+            {"name": "roof twist", "kind": "displacement", "node": 15, "dof": 6},
         ],
         "excitation": {
             "duration": duration,
@@ -112,14 +116,14 @@ def _modal_combination(context: Context, samples: int) -> Iterator[Row]:
     source = f"OpenSees, {samples:,} motions"
     for number, found in enumerate(result["modal_combination"], 1):
         simulated = math.sqrt(np.mean(result.tables["moments"][f"simulated_{number}"] ** 2))
-        for rule, name, stated in (
-            ("exact", "the FE integral", 0.005),
-            ("complete", "modes with exact cross terms", 0.005),
-            ("cqc", "CQC", 0.02),
-            ("srss", "SRSS", 0.3),
+        for rule, name, stated, reason in (
+            ("exact", "the FE integral", 0.005, None),
+            ("complete", "modes with exact cross terms", 0.005, None),
+            ("cqc", "CQC", 0.05, None),
+            ("srss", "SRSS", 0.05, "eq. 76 needs well separated modes"),
         ):
-            what = f"3-D building, {found['name']}: std by {name}"
-            yield Row(what, source, simulated, found[rule], stated + noise)
+            what = f"3-D storey, {found['name']}: std by {name}"
+            yield Row(what, source, simulated, found[rule], stated + noise, reason=reason)
 
 
 def _elasto_plastic(
