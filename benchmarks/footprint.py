@@ -30,7 +30,8 @@ dof = 1
 capacity = 0.04
 
 [excitation]
-duration = 8.0
+band_hz = [0.0, 10.0]
+duration = 6.0
 energy = 1.45
 spectrum = {{ kind = "kanai-tajimi" }}
 envelope = {{ kind = "exponential", decay = 0.13, rise = 0.5 }}

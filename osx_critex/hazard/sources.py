@@ -82,6 +82,6 @@ class Source:
         logs = np.log(np.hypot(epicentral, depths[:, None])).ravel()
         shares = np.tile(shares, len(depths)) / len(depths)
         group = ((logs - logs.min()) / _LOG_DISTANCE_STEP).astype(int)
-        totals = np.bincount(group, shares)
+        totals = np.bincount(group, shares).astype(float)
         filled = totals > 0
         return np.exp(np.bincount(group, shares * logs)[filled] / totals[filled]), totals[filled]

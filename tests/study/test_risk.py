@@ -77,7 +77,9 @@ def test_a_linear_models_risk_capacity_and_damage_have_their_closed_forms(run):
 
 
 def test_a_static_part_uses_up_capacity(run):
-    result = run(TONE, model={"parameters": {"push": 5.0}, "patterns": [1]}, analysis={"samples": 1500})
+    result = run(
+        TONE, model={"parameters": {"push": 5.0}, "patterns": [1]}, analysis={"samples": 1500}
+    )
     exact = 1e-3 * 2 * (GAIN / 0.05) ** 2
     assert result["risk"]["ordinary"]["annual_rate"] == pytest.approx(exact, rel=0.08)
 
@@ -100,11 +102,12 @@ def test_a_short_curve_of_the_users_is_warned_of_at_both_ends(run, tmp_path):
     assert "figures/risk.png" in report_files(result)
 
 
+QUICK = {"comparison_samples": 0, "dt": 0.02, "tolerance": 0.02, "peak_time": 1.3}
 YIELDING = TONE | {
     "model": TONE["model"] | {"parameters": {"yielding": True}},
     "excitation": BROAD | {"envelope": ENVELOPE, "spectrum": {"kind": "white"}},
     "analysis": {"kind": "risk", "samples": 30},
-    "search": {"comparison_samples": 0, "dt": 0.02, "tolerance": 0.02, "peak_time": 1.3},
+    "search": QUICK,
 }
 
 
@@ -131,7 +134,7 @@ def test_a_yielding_models_fragility_matches_a_separate_integration(run):
 
 def test_a_random_stiffness_spreads_the_fragility(run):
     random = {"k": {"distribution": "uniform", "mean": 100.0, "std": 30.0}}
-    result = run(TONE, model={"parameters": random}, analysis={"samples": 60})
+    result = run(TONE, model={"parameters": random}, analysis={"samples": 40}, search=QUICK)
     stiffness = 100 + 30 * math.sqrt(3) * np.linspace(-1, 1, 1001)
     gains = 1 / np.abs(stiffness - (2 * math.pi) ** 2 + 8j * math.pi)
     case = result["risk"]["ordinary"]

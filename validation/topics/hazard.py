@@ -75,5 +75,5 @@ def _power_law_risk() -> Iterator[Row]:
     ours = cumulative_damage(curve, lambda y: 0.1 * y, 50).mean
     exact = RATE * 50 * 0.1 * mean_intensity
     yield Row("Mean damage in 50 years, D = 0.1 Y", "Nigam eq. 115", exact, ours, 0.005)
-    ours = cumulative_damage(curve, lambda y: 7.0 * (y > 1.0), 50).mean
+    ours = cumulative_damage(curve, lambda y: np.where(y > 1.0, 7.0, 0.0), 50).mean
     yield Row("Mean loss from shutdowns above 1 m/s²", "Nigam eq. 118", 7 * 50 * k0, ours, 0.005)

@@ -51,11 +51,6 @@ def _source_hash(module: str) -> bytes:
     return hashlib.sha256(Path(file).read_bytes()).digest()
 
 
-@functools.cache
-def _field_names(kind: type) -> tuple[str, ...]:
-    return tuple(field.name for field in dataclasses.fields(kind))
-
-
 class _ContentPickler(pickle.Pickler):
     """Writes bytes to be hashed, never to be loaded."""
 
@@ -64,12 +59,12 @@ class _ContentPickler(pickle.Pickler):
             return NotImplemented
         if isinstance(value, types.FunctionType | type):
             return tuple, (value.__module__, value.__qualname__, _source_hash(value.__module__))
-        if type(value) is Journal:  # the digest is cached, and a large model is sent often
-            return tuple, (Journal, value.digest, value.notes, value.left_out, value.files)
         if dataclasses.is_dataclass(value):
             # Fields only: whether a cached property has been computed yet is not content.
-            kind = type(value)
-            return tuple, (kind, *[_ordered(getattr(value, name)) for name in _field_names(kind)])
+            fields = {field.name: getattr(value, field.name) for field in dataclasses.fields(value)}
+            if type(value) is Journal:  # the digest is cached, and a large model is sent often
+                fields["commands"] = value.digest
+            return tuple, (type(value), *map(_ordered, fields.values()))
         if type(value).__name__ == "ndarray" and not value.dtype.hasobject:
             return tuple, (value.dtype.descr, value.shape, value.tobytes())
         return NotImplemented

@@ -79,7 +79,7 @@ def _chain(result: Result) -> Plot:
     return Plot("risk", figure, caption)
 
 
-def _some_minor_ticks(value: float, _: int) -> str:
+def _some_minor_ticks(value: float, _: float) -> str:
     return f"{value:g}" if f"{value:e}"[0] in "235" else ""
 
 

@@ -80,9 +80,10 @@ def _run(setup: Setup, site: Site, study: RiskStudy, context: Context) -> Result
         levels = len(study.risk.levels or ()) or _USUAL_LEVELS
         executor.announce("Fragility", 2 * levels * worst.samples)
     status = _climb(climbs, study.risk)
-    cases = (Case(climb.shaking, climb.ladder()) for climb in climbs)
+    usual, critical = (Case(climb.shaking, climb.ladder()) for climb in climbs)
     spent = {"search": searched - before, "verification": executor.analyses - searched}
-    return risk_result(*cases, site, study, worst.status if status == CONVERGED else status, spent)
+    status = worst.status if status == CONVERGED else status
+    return risk_result(usual, critical, site, study, status, spent)
 
 
 def _climb(climbs: list[_Climb], table: RiskTable) -> str:

@@ -131,7 +131,7 @@ class HazardTable(Table):
         (475.0, 2475.0), max_length=100, description="Their intensities are reported, years."
     )
     scaling: ScalingTable = Field(
-        ScalingTable(), description="For the mean event behind each return period."
+        default_factory=ScalingTable, description="For the mean event behind each return period."
     )
 
 
@@ -139,4 +139,6 @@ class HazardStudy(Study):
     """A hazard curve; there is no model."""
 
     hazard: HazardTable = Field(description="The sources and the attenuation.")
-    analysis: AnalysisTable = Field(AnalysisTable(kind="hazard"), description="What is done.")
+    analysis: AnalysisTable = Field(
+        AnalysisTable(kind="hazard", seed=1), description="What is done."
+    )

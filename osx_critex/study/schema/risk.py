@@ -86,7 +86,9 @@ class RiskTable(Table):
         description="The intensities to analyse, m/s². If absent, steps of 1.5 are added until "
         "they span the failures that matter.",
     )
-    damage: DamageTable = Field(DamageTable(), description="Damage that adds up over events.")
+    damage: DamageTable = Field(
+        default_factory=DamageTable, description="Damage that adds up over events."
+    )
 
     @model_validator(mode="after")
     def _consistent(self) -> Self:
@@ -104,7 +106,9 @@ class RiskStudy(StructuralStudy):
     """A model's fragility under a site's spectrum and the critical one, with the site's hazard."""
 
     hazard: RiskHazardTable = Field(description="The site's hazard.")
-    risk: RiskTable = Field(RiskTable(), description="The service life, the target and damage.")
+    risk: RiskTable = Field(
+        default_factory=RiskTable, description="The service life, the target and damage."
+    )
 
     @model_validator(mode="after")
     def _supported(self) -> Self:

@@ -68,7 +68,7 @@ def dask(environment, wait_until):
     return SimpleNamespace(scheduler=scheduler, worker=worker)
 
 
-@pytest.fixture(scope="session")
+@pytest.fixture(scope="module")
 def address(tmp_path_factory, dask):
     """A cluster whose worker has a folder of its own."""
     folder = tmp_path_factory.mktemp("cluster")

@@ -17,6 +17,7 @@ from hypothesis.extra import numpy as arrays
 from osx_critex.errors import InputError
 from osx_critex.fe.execution import Budget, BudgetExceeded, Lost, codec, keys, open_executor, store
 from osx_critex.fe.execution.keys import task_key
+from osx_critex.fe.journal import Command, Journal
 
 
 def reused(path, function, items, **options):
@@ -119,6 +120,16 @@ def test_keys_depend_on_content_alone():
     alike = [1, 1.0, True, "1", [1], (1,), Sample(1), np.ones(1), np.ones((1, 1)), np.ones(1, int)]
     alike += [np.ones(1) + 2e-16, ("a", "bc"), ("ab", "c"), {"a": 1}, {"a": 2}, None]
     assert len({task_key(abs, task) for task in alike}) == len(alike)
+
+
+def test_every_part_of_a_journal_is_in_its_key():
+    journal = Journal((Command("node", (1, 0.0)),))
+    changed = [dataclasses.replace(journal, commands=(Command("node", (1, 1e-300)),))]
+    changed += [
+        dataclasses.replace(journal, **{field.name: "changed"})
+        for field in dataclasses.fields(Journal)[1:]
+    ]
+    assert task_key(abs, journal) not in {task_key(abs, other) for other in changed}
 
 
 def test_keys_are_the_same_in_another_process(environment):

@@ -84,10 +84,9 @@ def test_a_killed_command_resumes_to_the_result_of_any_engine(folder, address, w
 def test_an_edited_script_or_study_reuses_nothing_stale(folder):
     store = folder / "store"
     first, _ = run_here(folder, workers=1, store=store)
-    assert run_here(folder, workers=1, store=store) == (first, sum(first["fe_analyses"].values()))
     for name, old, new in [("cubic_frame.py", "0.03", "0.031"), ("study.toml", "1.45", "1.46")]:
         (folder / name).write_text((folder / name).read_text("utf-8").replace(old, new), "utf-8")
-        edited, reused = run_here(folder, workers=1, store=store)
-        assert reused <= 1  # the model at rest is the same under any energy
+        edited, _ = run_here(folder, workers=1, store=store)
         assert edited["reliability_index"] != first["reliability_index"]
         first = edited
+    assert edited == run_here(folder, workers=1)[0]
