@@ -10,7 +10,7 @@ import pytest
 
 from osx_critex.bundled import MODELS
 from osx_critex.errors import InputError
-from osx_critex.fe.transient import History
+from osx_critex.fe.transient import GroundMotion, History
 from osx_critex.motion.records import Record, read_records
 from osx_critex.motion.records.processing import integrate
 from osx_critex.motion.records.response_spectrum import response_spectrum
@@ -163,6 +163,20 @@ def test_the_files_hold_one_corrected_motion_with_the_stated_peak(context):
         exact = response_spectrum(at2, [PERIOD]).displacement[0] / INCH
         assert run["peaks"][0] == pytest.approx(exact, rel=0.01)
     assert result["export"]["runs"][0]["peaks"][0] == pytest.approx(TIP["capacity"], rel=0.01)
+
+
+def test_a_search_hands_over_its_own_design_point(context):
+    envelope = {"kind": "exponential", "amplitude": 2.17, "decay": 0.13, "rise": 0.5}
+    setup = Setup.of(parse_study(document(envelope=envelope)), context)
+    time = np.arange(401) * 0.01
+    found = GroundMotion(0.01, np.sin(np.pi * time / 4) ** 2 * np.sin(4 * np.pi * time))
+    exact = response_spectrum(Record("", "", 0.01, found.acceleration[0]), [PERIOD]).displacement
+    table = ExportTable(formats=("at2",), dt=0.005)
+    result = export_motions(DONE, table, setup, context, SPECTRUM, found)
+    (run,) = result["export"]["runs"]
+    assert (list(result.files), run["samples"]) == (["motions/design_point.AT2"], 801)
+    assert run["peaks"][0] == pytest.approx(exact[0] / INCH, rel=0.01)
+    assert "no design point" in export_motions(DONE, table, setup, context, SPECTRUM)["warnings"][0]
 
 
 def test_samples_have_the_energy_of_the_spectrum(context):

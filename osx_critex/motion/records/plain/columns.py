@@ -72,7 +72,8 @@ def _roles(table: NumberTable, headings: list[Heading]) -> list[str | None]:
     roles: list[str | None] = []
     for place, (heading, column) in enumerate(zip(headings, table.rows.T, strict=True)):
         # T also names the transverse component.
-        role = None if heading.role == "index" or (heading.name == "T" and place) else heading.role
+        doubtful = heading.role == "index" or (heading.name == "T" and place > 0)
+        role: str | None = None if doubtful else heading.role
         if role == "time" and not heading.unit and counts_up(column):
             role = "index"
         elif role is None and not (roles == ["time"] and len(headings) == 2):
