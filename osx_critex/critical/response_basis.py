@@ -75,13 +75,19 @@ class ResponseBasis:
 def response_basis(
     transfer: Transfer, matrix: SpectralMatrix, duration: float, envelope: Envelope | None
 ) -> ResponseBasis:
-    """The steady state, or with an envelope the response from rest, over ``duration`` (s)."""
+    """The steady state, or with an envelope the response from rest, over ``duration`` (s).
+
+    The ground starts from rest too, so an envelope does not suit separate groups of supports: they
+    would drift apart.
+    """
     omega = matrix.grid.omega
     amplitudes = np.einsum("rin,nik->rnk", transfer.at(omega), matrix.factor)
     variances = (np.abs(amplitudes) ** 2).sum(axis=2)
     shares = variances / np.maximum(variances.sum(axis=1, keepdims=True), np.finfo(float).tiny)
     mean_omegas = np.sqrt(shares @ omega**2)
     if envelope is None:
+        if matrix.inputs > len(amplitudes):  # fewer normals give the responses the same covariance
+            amplitudes = np.linalg.qr(amplitudes.transpose(1, 2, 0), mode="r").transpose(2, 0, 1)
         order = np.argsort(shares.max(axis=0), kind="stable")
         kept = np.sort(order[np.cumsum(shares.max(axis=0)[order]) > _NEGLECTED_VARIANCE])
         kept = kept if len(kept) else order[-1:]
