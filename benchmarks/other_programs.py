@@ -75,7 +75,7 @@ def _oscillator() -> Iterator[Measurement]:
 
 def _cubic_frame() -> Iterator[Measurement]:
     """The critical variance is near 6 s, so a record of 8 s holds the design point."""
-    study = on_lines("cubic_frame", 1.0, NATURAL_HZ * np.arange(1, 42) / 10, 8.0, None)
+    study = on_lines("cubic_frame", 1.0, [NATURAL_HZ * n / 10 for n in range(1, 42)], 8.0, None)
     study["excitation"] |= {"zero_crossing_rate": None, "spectrum": {"kind": "kanai-tajimi"}}
     study["analysis"]["kind"] = "reliability"
     with open_executor(workers=1) as executor:

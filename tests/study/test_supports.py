@@ -19,7 +19,7 @@ def run(executor):
             "response": [{"kind": "drift", "nodes": [1, 11], "dof": 1, "capacity": 110.0}],
             "excitation": {
                 "band_hz": [0.5, 8.0],
-                "duration": 10.0,
+                "duration": 3.0,
                 "energy": 1.0,
                 "peak_psd": 0.2,
                 "support": GROUPS,

@@ -39,7 +39,7 @@ def rows(full: bool) -> Iterator[Row]:
             study = on_lines("two_support", 1.0, _HARMONICS, 5.0, None, _LOWER_EDGE)
             yield from _agreement("two supports, lines at 0.5, 1, 2 and 3 ω", study, executor)
             yield from _extra_peaks("case 1", None, executor)
-        yield from _extra_peaks("case 2", 0.063, executor)
+        yield from _extra_peaks("case 2", 0.063, executor, None if full else 6.475)
 
 
 def on_lines(
@@ -91,16 +91,15 @@ def _agreement(name: str, study: dict[str, Any], executor: Executor) -> Iterator
     yield Row(quantity, "default driver", 0.02, moved, absolute=True, bound="at most")
 
 
-def _extra_peaks(case: str, entropy: float | None, executor: Executor) -> Iterator[Row]:
+def _extra_peaks(
+    case: str, entropy: float | None, executor: Executor, instant: float | None = None
+) -> Iterator[Row]:
     """On 20 lines, as in the paper, among them the natural frequency and its multiples."""
-    linear, cubic = (
-        choose_spectrum(
-            bench_of(
-                on_lines("two_support", gamma, _TWENTY_LINES, 8.0, entropy, _LOWER_EDGE), executor
-            )
-        )
+    studies = (
+        on_lines("two_support", gamma, _TWENTY_LINES, 8.0, entropy, _LOWER_EDGE)
         for gamma in (0.0, 1.0)
     )
+    linear, cubic = (choose_spectrum(bench_of(s, executor, peak_time=instant)) for s in studies)
     name = f"two supports, γ = 1, {case}"
     yield Row(f"{name}: β", "the linear model's", index(linear), index(cubic), 0.026)
     autos = [cubic.matrix.auto(j) for j in range(2)]

@@ -51,10 +51,10 @@ def _plot(result: Result) -> Plot:
     for first, second in (pair["groups"] for pair in nearest_first[:_MOST_PAIRS]):
         # Coherence and phase mean nothing where a group has no power.
         powered = (autos[[f"psd_{first}", f"psd_{second}"]] > mean / 30).all(axis=1)
-        style = {"linestyle": "", "marker": ".", "markersize": 3, "label": f"{first} and {second}"}
+        dots: dict[str, Any] = {"linestyle": "", "marker": ".", "label": f"{first} and {second}"}
         key = f"{first}_{second}"
-        coherence.plot(hertz[powered], table[f"coherence_{key}"][powered], **style)
-        phase.plot(hertz[powered], np.degrees(table[f"phase_{key}"][powered]), **style)
+        coherence.plot(hertz[powered], table[f"coherence_{key}"][powered], markersize=3, **dots)
+        phase.plot(hertz[powered], np.degrees(table[f"phase_{key}"][powered]), markersize=3, **dots)
     coherence.set(ylabel="coherence (no unit)", ylim=(-0.05, 1.05))
     coherence.legend(title="groups", ncols=3, markerscale=3)
     low, high = result["excitation"]["band_hz"]
