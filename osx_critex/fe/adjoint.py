@@ -15,11 +15,11 @@ from osx_critex.arrays import Array
 from osx_critex.fe.damping import has_dashpots
 from osx_critex.fe.engine import explained, is_rayleigh, replay
 from osx_critex.fe.ground import GroundMotion
-from osx_critex.fe.layout import as_list
+from osx_critex.fe.layout import Layout, as_list
 from osx_critex.fe.loading import apply_motion
 from osx_critex.fe.model import Input, Model
 from osx_critex.fe.plan import Plan, plan_of
-from osx_critex.fe.probing import FREE_TAG, clamp, settle
+from osx_critex.fe.probing import FREE_TAG, open_analysis
 from osx_critex.fe.responses import Response
 from osx_critex.fe.stepping import Stepper
 from osx_critex.fe.sweep import Springs, force_sensitivities
@@ -217,14 +217,13 @@ def _final_slopes(ops: Any, plan: Plan, response: int, last_move: Array) -> Arra
     }
     places = [place for node in sorted(nodes) for place in layout.places[node]]
     state = np.array([layout.gather(ops.nodeDisp), layout.gather(ops.nodeVel)])
-    _remove_motion(ops)
-    clamp(ops, layout)
+    _freeze(ops, layout)
 
     def measure(at: Array) -> float:
         for put, values in zip((ops.setNodeDisp, ops.setNodeVel), at.tolist(), strict=True):
             for place in places:
                 put(*layout.owners[place], values[place], "-commit")
-        settle(ops)
+        ops.analyze(1)
         ops.reactions()
         return float(sum(weight * channel.read(ops) for weight, channel in terms))
 
@@ -242,12 +241,37 @@ def _final_slopes(ops: Any, plan: Plan, response: int, last_move: Array) -> Arra
     return slopes
 
 
-def _remove_motion(ops: Any) -> None:
+def _freeze(ops: Any, layout: Layout) -> None:
+    """Hold every dof, so that a step only shows the elements where their nodes were put.
+
+    The step is static: a transient one would ask for the mode shapes of modal damping.
+    """
     ops.wipeAnalysis()
     for tag in as_list(ops.getPatterns()):
         if tag >= FREE_TAG:
             ops.remove("loadPattern", tag)
-    ops.remove("timeSeries", FREE_TAG + 1)  # `clamp` takes this tag
+    for node in set(as_list(ops.getConstrainedNodes())):
+        ops.remove("mp", node)
+    open_analysis(ops, ("Plain",), "Diagonal")
+    loose, spare = np.flatnonzero(layout.equations(ops) >= 0), FREE_TAG - 2
+    ops.wipeAnalysis()
+    ops.timeSeries("Constant", spare)
+    ops.pattern("Plain", spare, spare)
+    for place in loose:
+        ops.sp(*layout.owners[place], 0.0)
+    # OpenSees ends the process if it has no equation, so it gets an idle spring.
+    ops.model("basic", "-ndm", 1, "-ndf", 1)
+    ops.node(spare, 0.0)
+    ops.node(spare + 1, 0.0)
+    ops.sp(spare, 1, 0.0)
+    ops.uniaxialMaterial("Elastic", spare, 1.0)
+    ops.element("zeroLength", spare, spare, spare + 1, "-mat", spare, "-dir", 1)
+    ops.constraints("Plain")
+    ops.numberer("Plain")
+    ops.system("Diagonal")
+    ops.algorithm("Linear")
+    ops.integrator("LoadControl", 1e-9)
+    ops.analysis("Static")
 
 
 def _nodes_read(plan: Plan, source: str, tag: int) -> set[int]:

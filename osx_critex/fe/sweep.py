@@ -63,7 +63,7 @@ class Springs:
 def force_sensitivities(
     mass: Array, damping: Array, stiffness: Array, dt: float, final: Array, springs: Springs
 ) -> tuple[Array, Array]:
-    """A response's derivatives by the force on each dof, and by each spring's stretch, at each step.
+    """A response's derivatives by each dof's force, and by each spring's stretch, at each step.
 
     The second serve for springs that a support stretches; ``springs`` may have rows for those.
     No force acts at step 0, whose row holds the derivatives by the starting velocities.

@@ -1,1 +1,1 @@
-"""Design points and critical spectra through transient analyses (Abbas and Manohar 2005, part 2)."""
+"""Critical spectra through transient analyses (Abbas and Manohar 2005, part 2)."""

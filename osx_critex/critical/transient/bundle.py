@@ -6,6 +6,7 @@ as under hysteresis, has kinks. The nearest point that fails on all recent plane
 
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
+from typing import NamedTuple
 
 import numpy as np
 from scipy.optimize import nnls
@@ -22,6 +23,18 @@ Plane = tuple[Point, Tangent]
 
 _DOUBT = 0.1  # the curvature, times the index, that a distant plane is allowed to be wrong by
 _SPECTRUM_SHARES = (1.0, 0.5, 0.25, 0.1, 0.03, 0.0)
+
+
+class Nearest(NamedTuple):
+    """A point that fails on every plane, the planes' ``blend`` there, and its ``weights``.
+
+    ``cost`` is the squared distance moved, or huge if the spectrum cannot reach some plane.
+    """
+
+    point: Point
+    blend: Tangent
+    weights: Array
+    cost: float
 
 
 @dataclass(frozen=True, eq=False)
@@ -48,20 +61,20 @@ class Bundle:
             at_origin.append(own.margin - lowered - tangent.change_to(point))
         return cls(point, [own, *(tangent for _, tangent in others)], np.array(at_origin))
 
-    def aim(self, worst: Worst) -> tuple[Point, Tangent, Array]:
-        """The nearest failure under the best spectrum, with the planes' blend there, and its weights."""
-        origin = Point.origin(self.centre.matrix, len(self.centre.others) - 1)
-        target = replace(origin, matrix=worst(self.nearest(origin)[1].sensitivity))
+    def aim(self, worst: Worst) -> Nearest:
+        """The nearest failure under the best spectrum."""
+        origin = Point.origin(self.centre.matrix)
+        target = replace(origin, matrix=worst(self.nearest(origin).blend.sensitivity))
         best = self.nearest(target)
         # With one plane that spectrum is the best. With several, a part of the way may be better.
         for share in _SPECTRUM_SHARES[1:] if len(self.tangents) > 1 else ():
             found = self.nearest(origin.towards(target, share))
-            if found[0].distance >= best[0].distance:
+            if found.cost >= best.cost:
                 break
             best = found
         return best
 
-    def nearest(self, start: Point) -> tuple[Point, Tangent, Array]:
+    def nearest(self, start: Point) -> Nearest:
         """The same from any point, under its own spectrum."""
         sensitivities = np.array([tangent.sensitivity for tangent in self.tangents])
         slopes = np.array([tangent.slopes for tangent in self.tangents])
@@ -75,12 +88,14 @@ class Bundle:
             sensitivity=np.tensordot(weights, sensitivities, 1),
             slopes=weights @ slopes,
         )
-        return blend.lowered(start, total * blend.variance(start.matrix)), blend, weights
+        point = blend.lowered(start, total * blend.variance(start.matrix))
+        return Nearest(point, blend, weights, float(multipliers @ margins))
 
 
 def _multipliers(gradients: Array, margins: Array) -> Array:
     """Of the shortest x with margins + gradients x ≤ 0, from its dual as least squares."""
-    lengths = np.maximum(np.linalg.norm(gradients, axis=1), 1e-300)
+    lengths = np.linalg.norm(gradients, axis=1)
+    lengths = np.maximum(lengths, 1e-3 * lengths.max() or 1.0)
     units = gradients / lengths[:, None]
     root = np.linalg.cholesky(units @ units.T + 1e-10 * np.eye(len(units)))
     scaled, _ = nnls(root.T, np.linalg.solve(root, margins / lengths), maxiter=1000)

@@ -19,10 +19,10 @@ from osx_critex.critical.capacity import Capacity, chance_exceeded, is_fixed, me
 from osx_critex.critical.coherence import CoherenceBounds
 from osx_critex.critical.constraints import Constraints
 from osx_critex.critical.matrix import worst_matrix
-from osx_critex.errors import InputError
-from osx_critex.motion.spectral_matrix import SpectralMatrix
 from osx_critex.critical.transient.ensemble import BATCH, Ensemble
+from osx_critex.errors import InputError
 from osx_critex.motion.site_spectra import KanaiTajimi
+from osx_critex.motion.spectral_matrix import SpectralMatrix
 from osx_critex.motion.spectrum import Grid, Spectrum
 
 SOIL_DAMPINGS = (0.15, 0.4, 0.65)

@@ -11,8 +11,8 @@ import numpy as np
 
 from osx_critex.arrays import Array
 from osx_critex.critical.capacity import quadrature
+from osx_critex.critical.transient.design import Design
 from osx_critex.critical.transient.ground import Ground
-from osx_critex.critical.transient.search import Design
 from osx_critex.reliability.variables import Normal
 from osx_critex.vibration.first_passage import FirstPassage, Moments, barriers, decay_rate
 
@@ -21,7 +21,7 @@ _INSTANTS = 400
 
 @dataclass(frozen=True, eq=False)
 class Tail:
-    """A design point, and the response's ``strength`` at each observed step beside that at its own."""
+    """A design point, and the response's ``strength`` at each observed step, relative to it."""
 
     design: Design
     ground: Ground

@@ -20,6 +20,7 @@ CONVERGED = "converged"
 _FARTHEST = 10_000.0
 _LONGEST_STEP = 4.0  # in standard deviations, or as far again as the point already is
 _SHORTEST_SHARE = 1e-3
+_CAUTION = 4  # along a flat valley, the planes promise less than there is to gain
 _PLANES = 16
 _SETTLING_STEPS = 8
 _PATIENCE = 12  # trials without progress, after which the search ends
@@ -70,7 +71,7 @@ class Iterate:
         return abs(1 - self.aim.distance / self.beta) if self.beta > 0 else 1.0
 
     def merit(self, point: Point, margin: float) -> float:
-        """An augmented Lagrangian: unlike a penalty on |g|, it lets steps follow a curved surface."""
+        """An augmented Lagrangian: unlike a penalty on |g|, it lets steps follow a curve."""
         off, multiplier = margin / self.steepness, max(self.aim.distance, self.point.distance)
         return point.distance**2 / 2 + multiplier * off + off**2
 
@@ -86,14 +87,14 @@ def iterates(
     share, promises = 1.0, []
     for trials in range(iterations + 1):
         bundle = Bundle.about(centre, planes)
-        aim, blend, weights = bundle.aim(worst)
+        aim, blend, weights, _ = bundle.aim(worst)
         # Still ground belongs to every spectrum.
         point = centre[0] if centre[0].distance else replace(centre[0], matrix=aim.matrix)
         here = Iterate(point, blend, aim)
         logger.debug("β %.4f, off by %.4f, aim %.4f", here.beta, here.shortfall, aim.distance)
         promises.append(here.beta + abs(here.shortfall))
         near = abs(here.shortfall) <= 5 * tolerance * point.distance
-        if near and here.misalignment <= tolerance:
+        if near and here.misalignment <= tolerance / _CAUTION:
             break
         if point.distance > _FARTHEST:
             yield replace(here, status=f"no failure within {_FARTHEST:g} standard deviations")
@@ -125,7 +126,7 @@ def _trial(bundle: Bundle, here: Iterate, share: float) -> Point:
     """So much of the way to the aim, and from there to the planes as far as they are trusted."""
     point = here.point
     part = point.towards(here.aim, share)
-    trial = bundle.nearest(part)[0]
+    trial = bundle.nearest(part).point
     allowed = share * max(_LONGEST_STEP, point.distance)
     return point.towards(trial, min(allowed / max(point.distance_to(trial), 1e-300), 1.0))
 

@@ -9,16 +9,16 @@ from osx_critex.arrays import Array, ComplexArray
 from osx_critex.critical.capacity import Capacity, capacity_at
 from osx_critex.critical.transient.dynamics import Dynamics
 from osx_critex.critical.transient.point import Point, Tangent
-from osx_critex.errors import AnalysisError
 from osx_critex.motion.harmonic import coefficients, standard_gradient
 
 _DIFFERENCE = 1e-3  # standard deviations
+_PROBE = 0.01
 _BANDS = 4
 
 
 @dataclass(eq=False)
 class LimitState:
-    """The peak of ``sign`` × response within ``reach`` steps of ``step``.
+    """The peak of ``sign`` × response within ``reach`` steps of ``step``, at fixed ``parameters``.
 
     ``step`` follows the peak from one accepted point to the next. At a fixed instant the response
     swings with every change of phase, which bends the limit surface and slows the search.
@@ -27,6 +27,7 @@ class LimitState:
     """
 
     dynamics: Dynamics
+    parameters: Array
     response: int
     capacity: Capacity
     sign: int
@@ -41,7 +42,7 @@ class LimitState:
         ground = self.dynamics.ground
         reach = self.reach if point.z.any() else 0
         first, last = max(self.step - reach, ground.first, 1), min(self.step + reach, ground.steps)
-        (history,) = self.dynamics.histories(point.z[None], point.others[None, 1:], last)
+        (history,) = self.dynamics.histories(point.z[None], self.parameters[None], last)
         window = self.sign * history.values[self.response, first:]
         self._peak = first + int(np.argmax(window)), float(window.max())
         return float(capacity_at(self.capacity, point.others[0])) - self._peak[1]
@@ -50,7 +51,7 @@ class LimitState:
         """At the point last given to ``margin``."""
         self.step, demand = self._peak
         sensitivity = self.sign * self.dynamics.sensitivity(
-            point.z, point.others[1:], self.response, self.step
+            point.z, self.parameters, self.response, self.step
         )
         if self.corrected and point.z.any():
             change = self._correction(point, sensitivity)
@@ -60,24 +61,19 @@ class LimitState:
         below, capacity, above = capacity_at(
             self.capacity, point.others[0] + _DIFFERENCE * np.array([-1.0, 0.0, 1.0])
         )
-        count = len(point.others) - 1
-        by_parameters = self._slopes(point, np.zeros((count, *point.z.shape)), np.eye(count))
-        slopes = np.concatenate([[(above - below) / (2 * _DIFFERENCE)], -by_parameters])
-        return Tangent(float(capacity) - demand, sensitivity, np.nan_to_num(slopes), self.step)
+        slopes = np.array([(above - below) / (2 * _DIFFERENCE)])
+        return Tangent(float(capacity) - demand, sensitivity, slopes, self.step)
 
-    def _slopes(self, point: Point, moves: ComplexArray | Array, shifts: Array) -> Array:
-        """Of the demand, along directions that move the motion and shift the parameters."""
-        if not len(moves):
-            return np.zeros(0)
-        histories = self.dynamics.histories(
-            point.z + _DIFFERENCE * moves, point.others[1:] + _DIFFERENCE * shifts, self.step
-        )
+    def slope_error(self, point: Point, tangent: Tangent) -> float:
+        """The relative error of a tangent along its own direction, for one analysis."""
+        fall = _PROBE * math.sqrt(tangent.variance(point.matrix))
+        return abs((tangent.margin - self.margin(tangent.lowered(point, fall))) / fall - 1)
+
+    def _slopes(self, point: Point, moves: ComplexArray) -> Array:
+        """Of the demand along each move of the motion; NaN where the analysis failed."""
+        parameters = np.tile(self.parameters, (len(moves), 1))
+        histories = self.dynamics.histories(point.z + _DIFFERENCE * moves, parameters, self.step)
         demands = self.sign * np.array([one.values[self.response, -1] for one in histories])
-        if np.isnan(demands).all():
-            raise AnalysisError(
-                f"every analysis beside a point of the search failed: "
-                f"{self.dynamics.subject.failures[-1]}. Try a shorter search.dt."
-            )
         return (demands - self._peak[1]) / _DIFFERENCE
 
     def _correction(self, point: Point, sensitivity: ComplexArray) -> ComplexArray:
@@ -103,7 +99,7 @@ class LimitState:
         )
         mixes, sizes, directions = np.linalg.svd(standard_gradient(matrix, pieces), False)
         kept = sizes > 0.02 * sizes[0]
-        directions, shifts = directions[kept], np.zeros((kept.sum(), len(point.others) - 1))
-        measured = self._slopes(point, coefficients(matrix, directions), shifts)
+        directions = directions[kept]
+        measured = self._slopes(point, coefficients(matrix, directions))
         errors = np.nan_to_num(measured - directions @ standard_gradient(matrix, sensitivity))
         return np.tensordot(mixes[:, kept] @ (errors / sizes[kept]), pieces, 1)

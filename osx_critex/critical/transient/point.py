@@ -13,7 +13,8 @@ from osx_critex.motion.spectral_matrix import SpectralMatrix
 class Point:
     """Harmonic coefficients ``z[inputs, bins]`` (m/s²) under ``matrix``, and the other variables.
 
-    ``others`` are standard normal: the capacity's first, then the structural parameters'.
+    ``others`` are standard normal: the capacity's, then any structural parameters'. The search for
+    the motion holds those fixed, and leaves them out.
     """
 
     matrix: SpectralMatrix
@@ -21,10 +22,10 @@ class Point:
     others: Array
 
     @classmethod
-    def origin(cls, matrix: SpectralMatrix, parameters: int) -> "Point":
-        """Still ground, and every other variable at its median."""
+    def origin(cls, matrix: SpectralMatrix) -> "Point":
+        """Still ground, and the capacity at its median."""
         z = np.zeros((matrix.inputs, len(matrix.grid)), dtype=complex)
-        return cls(matrix, z, np.zeros(1 + parameters))
+        return cls(matrix, z, np.zeros(1))
 
     @cached_property
     def normals(self) -> ComplexArray:
@@ -67,6 +68,10 @@ class Point:
             self.others + share * (other.others - self.others),
         )
 
+    def with_parameters(self, parameters: Array) -> "Point":
+        """With these in place of its own."""
+        return replace(self, others=np.concatenate([self.others[:1], parameters]))
+
     def delayed(self, seconds: float) -> "Point":
         """With the motion's stationary part later by so much."""
         return replace(self, z=self.z * np.exp(-1j * self.matrix.grid.omega * seconds))
@@ -105,5 +110,5 @@ class Tangent:
 
     def nearest_failure(self, at: Point, matrix: SpectralMatrix) -> Point:
         """The design point, under ``matrix``, of the plane that touches g ``at`` a point."""
-        origin = Point.origin(matrix, len(self.slopes) - 1)
+        origin = Point.origin(matrix)
         return self.lowered(origin, self.margin - self.change_to(at))

@@ -10,9 +10,11 @@ from osx_critex import progress
 from osx_critex.arrays import Array
 from osx_critex.critical.capacity import Capacity
 from osx_critex.critical.transient.bundle import Worst
-from osx_critex.critical.transient.design_point import CONVERGED, Iterate, iterates
+from osx_critex.critical.transient.design import Design, governing
+from osx_critex.critical.transient.design_point import Iterate, iterates
 from osx_critex.critical.transient.dynamics import Dynamics, Integrated
 from osx_critex.critical.transient.limit_state import LimitState
+from osx_critex.critical.transient.parameters import descend
 from osx_critex.critical.transient.point import Point
 from osx_critex.critical.transient.superposed import Superposed
 from osx_critex.errors import AnalysisError
@@ -22,58 +24,17 @@ CONTENDING = 1.15
 """A response whose index is within this factor of the smallest may yet govern."""
 
 _TRUSTED_GRADIENT = 0.03
+_LOOSER = 6
 _REACH = 0.6  # periods on each side in which a peak is followed
 _MOST_INSTANTS = 8
 _PLATEAU = 0.96  # of the largest linear standard deviation; it sets the spacing of instants
-
-
-@dataclass(frozen=True, eq=False)
-class Design:
-    """The likeliest way for one response to fail: a peak of this ``sign``.
-
-    ``opposite`` is how much larger the index is for the other sign. ``correction`` is the relative
-    error that finite differences found in the adjoint, if they were taken.
-    """
-
-    response: int
-    sign: int
-    iterate: Iterate
-    opposite: float = 0.0
-    correction: float | None = None
-
-    @property
-    def step(self) -> int:
-        return self.iterate.tangent.step
-
-    @property
-    def point(self) -> Point:
-        return self.iterate.point
-
-    @property
-    def beta(self) -> float:
-        return self.iterate.beta
-
-    @property
-    def converged(self) -> bool:
-        return self.iterate.status == CONVERGED
-
-    @property
-    def rank(self) -> float:
-        """Lower is more critical; still ground is no answer."""
-        if self.point.distance == 0:
-            return math.inf
-        return (self.beta + abs(self.iterate.shortfall)) * (1.0 if self.converged else 1.01)
-
-
-def governing(designs: Sequence[Design]) -> Design:
-    """The most critical."""
-    return min(designs, key=lambda design: design.rank)
 
 
 @dataclass(eq=False)
 class Search:
     """Design points of ``dynamics``, whose ``initial`` linear structure says where to begin.
 
+    The motion is sought at fixed standard normal ``parameters``, and then these around it.
     ``period`` (s) is the structure's longest. ``step`` fixes the instant of failure. ``trail``
     keeps every design point found, the last of them perhaps unfinished, so that a search cut short
     by the budget still has a best one.
@@ -81,6 +42,7 @@ class Search:
 
     dynamics: Dynamics
     initial: Superposed
+    parameters: Array
     capacities: Sequence[Capacity]
     period: float
     hysteretic: bool
@@ -94,39 +56,45 @@ class Search:
         begun = []
         for response in range(len(self.capacities)):
             step, matrix, stds = self.linear_optimum(response, worst, start)
-            origin = Point.origin(matrix, self.dynamics.subject.parameters)
+            if self.hysteretic and not self.step:
+                step = min(step, self._soon_after_the_strongest())
+            origin = Point.origin(matrix)
             sign = -1 if self.initial.transfer.static[response] < 0 else 1
             design = self._either_sign(self._solve(response, sign, step, origin, worst), worst)
             begun.append((design, self._spacing(stds)))
         bar = CONTENDING * governing([design for design, _ in begun]).rank
-        return [
+        refined = [
             self._polished(self._over_time(design, spacing, worst), worst)
             if design.rank <= bar
             else design
             for design, spacing in begun
         ]
+        return [self._over_parameters(design, worst) for design in refined]
 
     def under(self, matrix: SpectralMatrix, design: Design) -> Design:
         """The design point near this one under another spectrum."""
         if np.array_equal(matrix.psd, design.point.matrix.psd):
             return design
-        origin, found = Point.origin(matrix, self.dynamics.subject.parameters), None
+        search, none = replace(self, parameters=design.point.others[1:]), np.zeros(0)
+        design, found = design.with_parameters(none, none), None
         if design.converged:
             start = design.iterate.tangent.nearest_failure(design.point, matrix)
-            found = self._again(design, design.step, start, lambda _: matrix)
+            found = search._again(design, design.step, start, lambda _: matrix)
         if found is None or not found.converged:
-            found = self._solve(design.response, design.sign, design.step, origin, lambda _: matrix)
+            place = design.response, design.sign, design.step
+            found = search._solve(*place, Point.origin(matrix), lambda _: matrix)
         found = replace(found, opposite=design.opposite)
-        return found if design.correction is None else self._polished(found, lambda _: matrix)
+        if design.correction is not None:
+            found = search._polished(found, lambda _: matrix)
+        return search._over_parameters(found, lambda _: matrix)
 
     def linear_optimum(
         self, response: int, worst: Worst, matrix: SpectralMatrix
     ) -> tuple[int, SpectralMatrix, Array]:
-        """The step and spectrum of the initial structure's largest variance, and its std in time."""
-        ground, largest = self.dynamics.ground, 0.0
-        if ground.envelope is None:  # only plastic drift makes one instant worse than another
-            late = ground.steps if self.hysteretic else ground.first + 3 * self._reach
-            step = self.step or min(max(late, 1), ground.steps)
+        """The step and spectrum of the initial structure's largest variance, and its stds."""
+        ground = self.dynamics.ground
+        if ground.envelope is None:  # one instant is as bad as another
+            step = self.step or min(max(ground.first + 3 * self._reach, 1), ground.steps)
             matrix = worst(self.initial.sensitivities(response, np.array([step]))[0])
             return step, matrix, self.initial.std_history(matrix, response)
         stds = self.initial.std_history(matrix, response)
@@ -140,16 +108,28 @@ class Search:
 
     def at(self, response: int, sign: int, step: int, point: Point, status: str) -> Design:
         """A design point that another driver found, with the tangent there."""
-        limit = LimitState(self.dynamics, response, self.capacities[response], sign, step)
-        for iterate in iterates(limit, point, lambda _: point.matrix, self.tolerance, 0):
-            return Design(response, sign, replace(iterate, status=status))
-        raise self._unanalysable()
+        parameters, point = point.others[1:], point.with_parameters(np.zeros(0))
+        capacity = self.capacities[response]
+        limit = LimitState(self.dynamics, parameters, response, capacity, sign, step)
+        if math.isnan(limit.margin(point)):
+            raise self._unanalysable()
+        tangent = limit.tangent(point)
+        iterate = Iterate(point, tangent, tangent.nearest_failure(point, point.matrix), status)
+        slopes = -parameters / max(point.distance, 1e-9)  # as they are at any design point
+        return Design(response, sign, iterate).with_parameters(parameters, slopes)
 
     @property
     def _reach(self) -> int:
         if self.step is not None or isinstance(self.dynamics, Superposed):
             return 0
         return math.ceil(_REACH * self.period / self.dynamics.ground.dt)
+
+    def _soon_after_the_strongest(self) -> int:
+        """Yielding shortens a structure's memory, so its worst instant follows the envelope's."""
+        ground = self.dynamics.ground
+        if ground.envelope is None:
+            return ground.steps
+        return int(np.argmax(ground.envelope(ground.time))) + 2 * self._reach
 
     def is_blind(self, step: int) -> bool:
         """Whether the model is too large for the adjoint, so that differences must do its work."""
@@ -158,18 +138,22 @@ class Search:
     def _limit(self, response: int, sign: int, step: int, corrected: bool = False) -> LimitState:
         corrected = corrected or self.is_blind(step + self._reach)
         capacity = self.capacities[response]
-        return LimitState(self.dynamics, response, capacity, sign, step, self._reach, corrected)
+        return LimitState(
+            self.dynamics, self.parameters, response, capacity, sign, step, self._reach, corrected
+        )
 
     def _run(self, limit: LimitState, start: Point, worst: Worst) -> Design | None:
         place, design = len(self.trail), None
+        # Differences are dear, and resolve no more than this in so few directions.
+        tolerance = self.tolerance * (_LOOSER if limit.corrected else 1)
         name = self.dynamics.subject.responses[limit.response].name
         label = (
             f"Design point of {name} near {self.dynamics.ground.observed_time(limit.step):.1f} s"
         )
         with progress.task(label, self.iterations) as advance:
-            for iterate in iterates(limit, start, worst, self.tolerance, self.iterations):
+            for iterate in iterates(limit, start, worst, tolerance, self.iterations):
                 design = Design(limit.response, limit.sign, iterate, 0.0, limit.correction)
-                self.trail[place:] = [design]
+                self.trail[place:] = [design.with_parameters(self.parameters, 0 * self.parameters)]
                 advance(1)
         return design
 
@@ -196,14 +180,14 @@ class Search:
         if -self.tolerance <= extra / design.beta <= 10 * self.tolerance:
             return replace(design, opposite=max(extra, 0.0))
         if not abs(extra) < design.beta / 4:
-            mirrored = Point.origin(mirrored.matrix, len(mirrored.others) - 1)
+            mirrored = Point.origin(mirrored.matrix)
         other = self._run(limit, mirrored, worst) or design
         return replace(governing([design, other]), opposite=abs(other.beta - design.beta))
 
     def _spacing(self, stds: Array) -> int:
         """Steps between the instants to try; none where the first is known to be the worst."""
         ground = self.dynamics.ground
-        exact = isinstance(self.dynamics, Superposed) and not self.dynamics.varies
+        exact = isinstance(self.dynamics, Superposed)
         if self.step or exact or (ground.envelope is None and not self.hysteretic):
             return 0
         plateau = np.count_nonzero(stds[ground.first :] >= _PLATEAU * stds.max())
@@ -212,7 +196,7 @@ class Search:
     def _over_time(self, design: Design, spacing: int, worst: Worst) -> Design:
         """Walk downhill in time, each search starting from the best motion so far, shifted."""
         ground, best, tried = self.dynamics.ground, design, [design]
-        if not spacing or self.is_blind(design.step + self._reach) or math.isinf(design.rank):
+        if not spacing or math.isinf(design.rank):
             return design
 
         def attempt(step: int) -> bool:
@@ -236,6 +220,10 @@ class Search:
         if isinstance(self.dynamics, Superposed) or design.correction is not None:
             return design
         limit = self._limit(design.response, design.sign, design.step, corrected=True)
+        if design.converged and not self.hysteretic:
+            error = limit.slope_error(design.point, design.iterate.tangent)
+            if error <= _TRUSTED_GRADIENT:
+                return replace(design, correction=error)
         if design.point.distance == 0 or math.isnan(limit.margin(design.point)):
             return design
         limit.tangent(design.point)
@@ -244,6 +232,35 @@ class Search:
             return checked
         found = self._run(limit, design.point, worst) or checked
         return replace(governing([found, checked]), opposite=design.opposite)
+
+    def _over_parameters(self, design: Design, worst: Worst) -> Design:
+        """Each structure's search starts from the motion of the nearest one before it."""
+        if not (len(self.parameters) and design.converged):
+            return design.with_parameters(self.parameters, 0 * self.parameters)
+        known = {tuple(self.parameters): design}
+        corrected = (design.correction or 0.0) > _TRUSTED_GRADIENT
+
+        def index(parameters: Array) -> float:
+            if (key := tuple(parameters)) not in known:
+                near = known[min(known, key=lambda other: math.dist(other, key))]
+                search = replace(self, parameters=parameters, trail=[])
+                limit = search._limit(near.response, near.sign, near.step, corrected)
+                linear = isinstance(self.dynamics, Superposed)  # its first step is exact
+                found = search._run(
+                    limit, Point.origin(near.point.matrix) if linear else near.point, worst
+                )
+                if found is None or not found.converged:
+                    return math.nan
+                known[key] = found
+            return known[key].beta
+
+        descent = descend(index, self.parameters, self.tolerance)
+        iterate = known[tuple(descent.parameters)].iterate
+        if not descent.converged:
+            iterate = replace(iterate, status="the search over the random parameters stalled")
+        found = replace(design, iterate=iterate).with_parameters(descent.parameters, descent.slopes)
+        self.trail.append(found)
+        return found
 
 
 def _vertex(tried: list[Design], best: Design) -> int:

@@ -1,4 +1,4 @@
-"""The limit state as the paper's response surface sees it: values alone, over all times and signs."""
+"""The limit state as the paper's response surface sees it: values alone, over all times."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -34,7 +34,7 @@ class PeakMargins:
         return lambda points: self._margins(matrix, points)[0].min(axis=1)
 
     def failure_at(self, matrix: SpectralMatrix, u: Array) -> tuple[int, int, int, Point]:
-        """The response nearest its capacity at ``u``, the sign and step of its peak, and the point."""
+        """The response nearest its capacity at ``u``, its peak's sign and step, and the point."""
         margins, values = self._margins(matrix, u[None])
         response = int(np.argmin(margins[0]))
         step = int(np.argmax(np.abs(values[0, response])))

@@ -41,7 +41,7 @@ def verify(
     target_cov: float,
     method: str,
 ) -> Verification:
-    """Fill the empty ensemble with so many ``samples``; importance sampling adds up to twice as many.
+    """Fill the empty ensemble with ``samples``; importance sampling adds up to twice as many.
 
     Both kinds of motion are weighed against their joint density (Veach and Guibas 1995), so no
     weight is large even where the design points miss a way of failing.

@@ -98,7 +98,7 @@ class Bench:
         return coherence_bounds(self.setup)
 
     def optimum(self, sensitivity: ComplexArray) -> WorstMatrix:
-        """The matrix of largest variance; of a given spectrum, only coherence and phase are free."""
+        """The matrix of largest variance; of a given spectrum, only the coherency is free."""
         if self.setup.given_spectrum is not None:
             return worst_joining(
                 sensitivity, given_autos(self.setup, self.ground.grid), self.bounds
@@ -122,6 +122,7 @@ class Bench:
         return Search(
             self.dynamics,
             self.initial,
+            np.zeros(self.dynamics.subject.parameters),
             self.setup.capacities,
             self.period,
             description.hysteretic,

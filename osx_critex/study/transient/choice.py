@@ -6,8 +6,9 @@ import numpy as np
 
 from osx_critex.critical.nested import nested_analyses, nested_search
 from osx_critex.critical.transient.candidates import capped_rivals, kanai_tajimi_rivals, likeliest
+from osx_critex.critical.transient.design import Design, governing
 from osx_critex.critical.transient.ensemble import Ensemble
-from osx_critex.critical.transient.search import CONTENDING, Design, Search, governing
+from osx_critex.critical.transient.search import CONTENDING, Search
 from osx_critex.critical.transient.surface import PeakMargins
 from osx_critex.fe.execution import BudgetExceeded
 from osx_critex.motion.spectral_matrix import SpectralMatrix
@@ -64,7 +65,7 @@ def choose_spectrum(bench: Bench) -> Choice:
     try:
         return _by_design_points(bench, search)
     except BudgetExceeded:
-        if not any(design.point.distance for design in search.trail):
+        if not any(design.point.z.any() for design in search.trail):
             raise
         best = governing(search.trail)
         return Choice([best], best, bench, search.trail, OUT_OF_BUDGET)
@@ -107,7 +108,7 @@ def _compared(
         samples = _LINEAR_COMPARISON_SAMPLES
     elif samples is None:
         samples = _COMPARISON_SAMPLES if decides else 0
-    if not samples or setup.given_spectrum is not None or optimum.point.distance == 0:
+    if not samples or setup.given_spectrum is not None or not optimum.point.z.any():
         return first, optimum.point.matrix, {}
 
     candidates = _distinct({first: optimum.point.matrix, **_candidates(bench, search, own)})

@@ -12,8 +12,8 @@ import pandas as pd
 from osx_critex.arrays import Array
 from osx_critex.critical.capacity import capacity_at
 from osx_critex.critical.matrix import named_constraints
+from osx_critex.critical.transient.design import Design
 from osx_critex.critical.transient.ground import MOST_STEPS, Ground
-from osx_critex.critical.transient.search import Design
 from osx_critex.errors import InputError
 from osx_critex.study import findings
 from osx_critex.study.transient.bench import Bench

@@ -10,7 +10,7 @@ from osx_critex.study.transient.bench import Bench
 from osx_critex.study.transient.choice import Choice, seeks_variance
 from osx_critex.study.transient.simulation import largest_stds
 
-_KINK = 0.02
+_STALL = 0.01
 _STEP_CHANGE = 0.03
 _GRID_CHANGE = 0.02
 _ROUGH_COV = 0.35
@@ -97,18 +97,18 @@ def _how_found(bench: Bench, choice: Choice) -> list[str]:
     if bench.search().is_blind(optimum.step):
         notes.append(
             "The model is too large for its tangents to be kept. The gradient is the initial "
-            "stiffness's, corrected by finite differences in 16 directions, and only peaks near "
-            "the initial stiffness's worst instant are searched; the index may be too high."
+            "stiffness's, corrected by finite differences in up to 16 directions, so the index "
+            "may be too high and a worse spectrum may exist."
         )
     elif setup.description.hysteretic:
         notes.append(
-            "Under hysteresis the adjoint gradient is approximate. Finite differences check it at "
-            "the design point, and every step is accepted on the FE response itself."
+            "Under hysteresis the adjoint gradient can be approximate. Every step is accepted on "
+            "the FE response itself, so the design point does fail; a nearer one may exist."
         )
-    if choice.design.converged and choice.design.iterate.misalignment > _KINK:
+    if optimum.correction is not None:
         notes.append(
-            "The search ended where no step lowered the index, as at a kink of the limit surface. "
-            f"The tangent there promises an index {choice.design.iterate.misalignment:.0%} lower."
+            f"At the design point, the gradient differed from finite differences by "
+            f"{optimum.correction:.1%}."
         )
     return notes
 
@@ -130,6 +130,11 @@ def warnings(
         for design in choice.designs
         if not design.converged and design is not choice.design
     ]
+    if choice.design.converged and choice.design.iterate.misalignment > _STALL:
+        found.append(
+            "The search ended where no step lowered the index any more, though the tangents "
+            f"there promise an index {choice.design.iterate.misalignment:.0%} lower."
+        )
     if change is not None and abs(change) > _STEP_CHANGE:
         found.append(
             f"Halving the time step changes the design point's peak by {change:+.1%}. Set a "
