@@ -1,7 +1,7 @@
 """The approximations of random vibration against Monte Carlo through OpenSees.
 
-Each tolerance is the error that the manual states for the approximation, plus three standard errors
-of the simulation.
+These rows measure each approximation's error. A tolerance is the largest error that the manual
+reports, rounded up, plus about three standard errors of the simulation: it guards those figures.
 """
 
 import math
@@ -70,20 +70,20 @@ def _first_passage(context: Context, zeta: float, motion: str, samples: int) -> 
     what, source = f"peak at {zeta:.0%} damping, {motion}", f"OpenSees, {samples:,} motions"
     noise = 3 * simulated["standard_error"] / simulated["mean"]
     for name, ours, stated in (
-        ("Vanmarcke's mean", response["peak"]["mean"], 0.08),
+        ("Vanmarcke's mean", response["peak"]["mean"], 0.05),
         ("Der Kiureghian's mean", factors["der_kiureghian"]["mean"] * response["std"], 0.08),
         ("Davenport's mean", factors["davenport"]["mean"] * response["std"], 0.35),
     ):
         yield Row(f"{what}: {name}, m", source, simulated["mean"], ours, stated + noise)
     name, ours = "Vanmarcke's 0.9 fractile, m", response["peak"]["fractile"]
-    yield Row(f"{what}: {name}", source, simulated["fractile"], ours, 0.05 + 1.5 * noise)
+    yield Row(f"{what}: {name}", source, simulated["fractile"], ours, 0.04 + 1.5 * noise)
     noise = 3 * math.sqrt(0.9 / (0.1 * samples))
     vanmarcke, poisson = (
         1 - float(np.interp(0.9, table["probability"], table[f"{model}_1"]))
         for model in ("vanmarcke", "poisson")
     )
     name = "chance of passing the simulated 0.9 fractile"
-    yield Row(f"{what}: Vanmarcke's {name}", source, 0.1, vanmarcke, 0.35 + noise)
+    yield Row(f"{what}: Vanmarcke's {name}", source, 0.1, vanmarcke, 0.3 + noise)
     yield Row(f"{what}: Poisson's {name}", source, 0.1, poisson, noise, bound="at least")
 
 
@@ -138,12 +138,12 @@ def _elasto_plastic(
     what = f"yield at {found['yield_over_std']:.1f} std, {zeta:.0%} damping, {motion}"
     noise = 3 * simulated["travel_std"] / simulated["travel_mean"] / math.sqrt(samples)
     for key, name, stated in (
-        ("yield_probability", "probability of yielding", 0.15),
+        ("yield_probability", "probability of yielding", 0.22),
         ("travel_mean", "mean plastic travel, m", 0.45),
-        ("travel_std", "std of plastic travel, m", 0.45),
-        ("drift_std", "std of permanent drift, m", 0.2),
-        ("ductility_mean", "mean ductility", 0.15),
-        ("ductility_fractile", "0.9 fractile of ductility", 0.15),
+        ("travel_std", "std of plastic travel, m", 0.4),
+        ("drift_std", "std of permanent drift, m", 0.3),
+        ("ductility_mean", "mean ductility", 0.05),
+        ("ductility_fractile", "0.9 fractile of ductility", 0.1),
     ):
         sampling = noise / 3 if key.startswith("ductility") else noise
         yield Row(
