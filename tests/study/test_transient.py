@@ -143,7 +143,7 @@ def test_without_an_envelope_a_nonlinear_model_is_observed_in_its_steady_state(r
     std = exact["responses"][0]["std"]
     assert result["reliability_index"] == pytest.approx(0.12 / std, rel=0.015)
     assert result["responses"][0]["std"] == pytest.approx(std, rel=0.05)
-    assert result["search"]["lead_in"] > 3 / (ZETA * OMEGA)
+    assert result["search"]["lead_in"] > 6 / (ZETA * OMEGA)
     assert result.tables["sample"]["time"].iloc[-1] == pytest.approx(3.0)
 
 
@@ -191,6 +191,21 @@ def test_a_series_system_is_governed_by_its_weakest_response(run):
     assert both["reliability_index"] == pytest.approx(alone["reliability_index"], rel=1e-3)
     assert lower["reliability_index"] > upper["reliability_index"]
     assert both["failure_probability"] > upper["failure_probability"]
+
+
+def test_the_exported_design_point_reaches_the_capacity(executor, tmp_path):
+    excitation = {"band_hz": [0.5, 4.0], "duration": 3.0, "energy": 1.0, "entropy_rate": 0.5}
+    study = {
+        "model": cubic(30.0) | {"units": "N-m"},
+        "response": [sway(0.05)],
+        "excitation": excitation | {"envelope": ENVELOPE},
+        "analysis": {"samples": 10, "bins": 40},
+        "search": {"peak_time": 1.9, "target_cov": 10.0},
+        "export": {"samples": 1},
+    }
+    result = run_study(study, Context(tmp_path, executor))
+    assert any("design_point" in name for name in result.files)
+    assert result["export"]["runs"][0]["peaks"][0] == pytest.approx(0.05, rel=0.1)
 
 
 def test_the_weaker_sign_is_found(run, tmp_path):

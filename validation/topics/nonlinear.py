@@ -70,9 +70,8 @@ def _bench(document: dict[str, Any], context: Context) -> Bench:
 
 def _history_and_gradient(executor: Executor, gamma: float, duration: float) -> Iterator[Row]:
     """At the usual step, Newmark's period error alone would put late cycles out of phase."""
-    tables = {"excitation": {"duration": duration}, "analysis": {"bins": 40}}
-    document = _cubic(gamma, search={"dt": 0.001}, **tables)
-    document["excitation"] |= {"band_hz": [0.0, 8.0], "entropy_rate": 0.0}
+    excitation = {"duration": duration, "band_hz": [0.0, 8.0], "entropy_rate": 0.0}
+    document = _cubic(gamma, excitation=excitation, analysis={"bins": 40}, search={"dt": 0.001})
     dynamics = _bench(document, Context(CUBIC, executor)).dynamics
     ground, none = dynamics.ground, np.zeros((3, 0))
     normals = np.random.default_rng(4).standard_normal((2, 2, 1, 40))
@@ -127,10 +126,7 @@ def _cubic_search(executor: Executor, gamma: float, full: bool) -> Iterator[Row]
         beta = choice.beta if choice.design.converged else math.nan
         analyses, about = executor.analyses - before, about + ", at 6 s" * bool(search)
     if gamma in _BETAS:
-        lower_is_better = "at most" if gamma == 100 and full else None
-        yield Row(
-            f"{about}: critical index", SEPARATE, _BETAS[gamma], beta, 0.01, bound=lower_is_better
-        )
+        yield Row(f"{about}: critical index", SEPARATE, _BETAS[gamma], beta, 0.01)
     if gamma in _MOST_ANALYSES:
         most = _MOST_ANALYSES[gamma]
         yield Row(f"{about}: FE analyses of the search", "target", most, analyses, bound="at most")
@@ -168,7 +164,7 @@ def _at_six_seconds(
     return bench, choose_spectrum(bench).design
 
 
-def _near_third(omega: Array) -> Any:
+def _near_third(omega: np.ndarray) -> np.ndarray:
     """Hardening raises the frequency, so the window reaches farther up than down."""
     return (omega > 2.7 * OMEGA) & (omega < 3.6 * OMEGA)
 

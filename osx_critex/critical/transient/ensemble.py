@@ -35,10 +35,10 @@ class Ensemble:
     initial: Superposed
     matrix: SpectralMatrix
     window: float
-    reached: list[Array] = field(default_factory=list)
-    converged: list[bool] = field(default_factory=list)
-    example: tuple[Array, Array] | None = None
-    _moments: list[Array] = field(default_factory=list)
+    reached: list[list[float]] = field(default_factory=list, init=False)
+    converged: list[bool] = field(default_factory=list, init=False)
+    example: tuple[Array, Array] | None = field(default=None, init=False)
+    _sums: Array | float = field(default=0.0, init=False)
 
     def __len__(self) -> int:
         return len(self.converged)
@@ -80,16 +80,16 @@ class Ensemble:
 
     def stds(self) -> Array:
         """Each response's largest standard deviation over time, among the finished analyses."""
-        if len(self._moments) < 3:
+        if (count := sum(self.converged)) < 3:
             return np.full(len(self.dynamics.subject.responses), math.nan)
-        means, squares, controls = np.swapaxes(self._moments, 0, 1)
-        exact = [self.initial.std_history(self.matrix, j) ** 2 for j in range(means.shape[1])]
-        spread = controls - controls.mean(axis=0)
-        slopes = (spread * squares).sum(axis=0) / np.maximum((spread**2).sum(axis=0), 1e-300)
-        if not all(self.converged):  # the survivors are no fair sample of the control
-            slopes[:] = 0.0
-        shift = self._thinned(np.array(exact)) - controls.mean(axis=0)
-        variances = squares.mean(axis=0) + slopes * shift - means.mean(axis=0) ** 2
+        means, squares, controls, control_squares, products = np.asarray(self._sums) / count
+        exact = [self.initial.std_history(self.matrix, j) ** 2 for j in range(len(means))]
+        spread, slopes = control_squares - controls**2, np.zeros_like(means)
+        if all(self.converged):  # survivors are no fair sample of the control
+            varies = spread > 1e-9 * control_squares
+            np.divide(products - controls * squares, spread, out=slopes, where=varies)
+        shift = self._thinned(np.array(exact)) - controls
+        variances = squares + slopes * shift - means**2
         return np.asarray(np.sqrt(np.maximum(variances.max(axis=1), 0.0)))
 
     @property
@@ -98,12 +98,13 @@ class Ensemble:
 
     def _keep(self, history: History, control: History) -> None:
         observed = np.abs(history.values[:, self.dynamics.ground.first :])
-        self.reached.append(np.nan_to_num(observed).max(axis=1))
+        self.reached.append(np.nan_to_num(observed).max(axis=1).tolist())
         self.converged.append(history.converged)
         if history.converged:
             static = self.initial.transfer.static[:, None]
             own, linear = history.values - static, control.values - static
-            self._moments.append(np.array([self._thinned(x) for x in (own, own**2, linear**2)]))
+            mean, square, other = (self._thinned(x) for x in (own, own**2, linear**2))
+            self._sums = self._sums + np.array([mean, square, other, other**2, other * square])
 
     def _thinned(self, histories: Array) -> Array:
         ground = self.dynamics.ground

@@ -15,7 +15,7 @@ from osx_critex.motion.harmonic import HarmonicSeries
 from osx_critex.motion.spectrum import Grid
 
 MOST_STEPS = 500_000
-_SETTLING = 3.0  # time constants, after which the variance is within 0.25% of its steady value
+_SETTLING = 6.0  # time constants, after which a resonant amplitude is within 0.25% of its limit
 _RAMP_PERIODS = 2.0
 
 

@@ -46,7 +46,7 @@ def verify(
     Both kinds of motion are weighed against their joint density (Veach and Guibas 1995), so no
     weight is large even where the design points miss a way of failing.
     """
-    tilted = replace(plain, reached=[], converged=[], _moments=[])
+    tilted = Ensemble(plain.dynamics, plain.initial, plain.matrix, plain.window)
     density = ShiftedDesigns(tails) if tails else None
     ratios: tuple[list[float], list[float]] = ([], [])
 

@@ -40,7 +40,8 @@ def assumptions(bench: Bench, choice: Choice, splits: int) -> list[str]:
     if bench.joint is not None:
         notes.append(
             "Each simulated motion meets a structure drawn afresh from the random parameters. One "
-            "spectrum serves them all; periods are those of the mean structure."
+            "spectrum serves them all; periods, and any peaks under records or exported motions, "
+            "are those of the mean structure."
         )
     if len(setup.responses) > 1:
         notes.append(

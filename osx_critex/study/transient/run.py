@@ -14,6 +14,7 @@ from osx_critex.fe.execution import BudgetExceeded
 from osx_critex.motion.site_spectra import KanaiTajimi
 from osx_critex.study import findings
 from osx_critex.study.context import Context
+from osx_critex.study.export import export_motions
 from osx_critex.study.groups import with_supports
 from osx_critex.study.result import CONVERGED, Result
 from osx_critex.study.rivals import worse_rival
@@ -82,7 +83,9 @@ def run_transient_study(setup: Setup, study: StructuralStudy, context: Context) 
     }
     tables |= _spectrum_tables(bench, choice, simulation)
     result = _with_verdict(Result(data, tables), setup, verification.simulated)
-    return with_supports(result, setup, choice.matrix)
+    result = with_supports(result, setup, choice.matrix)
+    motion = bench.ground.motion(choice.design.point.z, bench.ground.steps)
+    return export_motions(result, study.export, setup, context, choice.matrix, motion)
 
 
 def _design_tables(bench: Bench, choice: Choice) -> tuple[dict[str, pd.DataFrame], float | None]:
