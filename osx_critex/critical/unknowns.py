@@ -42,7 +42,7 @@ class Unknowns:
         caps = [(c.peak_psd or np.inf) * grid.d_omega / c.energy for c in self._constraints]
         self.limits = [
             *((0.0, min(cap, 1.0)) for cap in np.concatenate(caps)),
-            *[(-1.0, 1.0)] * len(phases),
+            *[(-np.inf, np.inf)] * len(phases),  # any limit on an angle would be a false optimum
             *[(bounds.lowest, bounds.highest)] * len(coherences),
         ]
 
