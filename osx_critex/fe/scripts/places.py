@@ -13,7 +13,7 @@ class Places:
 
     def __init__(self, folder: Path) -> None:
         self.folder = folder
-        roots = [sys.prefix, sys.base_prefix, Path(__file__).parents[2], *_SYSTEM]
+        roots = [sys.prefix, sys.base_prefix, str(Path(__file__).parents[2]), *_SYSTEM]
         self._libraries = [Path(root) for root in roots] + [Path(root).resolve() for root in roots]
         self._names: dict[str, str | None] = {}
 

@@ -113,8 +113,8 @@ def test_numpy_scalars_injected_units_and_absent_plotting(loaded):
         from opensees import node
         ops.defaultUnits("-force", "N", "-length", "m", "-time", "sec")
         node(np.int64(3), np.float32(0.5), np.array([100 * cm]))
-        low, high = opsvis.plot_model()
-        print(f"{low:.3f}", vfo.plot_model(), render.plot_modeshape(1))
+        low, high = vfo.plot_model()
+        print(f"{low:.3f}", opsvis.plot_model(), render.plot_modeshape(1))
         opsvis.fib_sec_list_to_cmds([["section", "Fiber", 1, "-GJ", 1.0]])
         exit()
     """)

@@ -117,6 +117,13 @@ def test_a_long_analysis_is_not_followed_to_its_end(after_column, at_rest, forev
     assert "stopped in its own long analysis" in journal.notes[-1]
 
 
+def test_a_slow_pushover_does_not_use_up_the_timeout(loaded):
+    slow_clock = "import itertools, time; time.perf_counter = itertools.count(0, 4).__next__\n"
+    journal = loaded(HELPERS + GRAVITY + slow_clock + "load(2, 3, 0); " + PUSH + "1 / 0")
+    assert journal.weight == 10
+    assert "stopped in its own long analysis" in journal.notes[-1]
+
+
 def test_failed_steps_that_the_script_retries_are_not_replayed(loaded, at_rest):
     text = """load(1, 0, -10)
 ops.test("NormDispIncr", 1e-12, 1)
@@ -128,6 +135,11 @@ assert ops.analyze(2) != 0
     assert at_rest(loaded(HELPERS + text + retry)) == approx((0, -0.01))
     with pytest.raises(InputError, match="line 32: the script's gravity analysis fails"):
         loaded(HELPERS + text)
+
+
+def test_a_push_that_fails_at_once_is_not_taken_for_gravity(after_column, at_rest):
+    fails = "load(2, 3, 0); ops.test('NormDispIncr', 1e-12, 1); assert ops.analyze(1) != 0"
+    assert at_rest(after_column(HELPERS + GRAVITY + fails)) == approx((0, -0.01))
 
 
 def test_gravity_softens_a_column_with_p_delta(loaded, described):

@@ -89,6 +89,11 @@ def test_a_block_and_its_body_force(loaded):
     assert list(journal.named("analyze"))
 
 
+def test_a_constant_load_within_a_growing_pattern(loaded, at_rest):
+    text = "COLUMN\npattern Plain 1 Linear {\nload 2 0 -10 0 -const\nload 2 3 0 0\n}"
+    assert at_rest(loaded(text, "a.tcl")) == pytest.approx((0, -0.01), abs=1e-12)
+
+
 def test_a_three_dimensional_fibre_section_without_torsion_is_flagged(loaded):
     text = (
         "COLUMN\nmodel basic -ndm 3\nuniaxialMaterial Elastic 1 1\nsection Fiber 1 {fiber 0 0 1 1}"

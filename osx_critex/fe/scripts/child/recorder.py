@@ -132,7 +132,14 @@ class Recorder:
     def _wipe(self) -> None:
         self.ops.wipe()
         wanted = self._source.which in (None, len(self._finished) + 1)
-        self._session = Session(self.ops, self._overlay, self.listener, wanted, self._model_command)
+        self._session = Session(
+            self.ops,
+            self._overlay,
+            self.listener,
+            wanted,
+            self._model_command,
+            self._source.timeout,
+        )
 
     def finish(self, failure: InputError | None) -> Recording | None:
         """The model, once the script has ended, been stopped or failed."""

@@ -1,6 +1,7 @@
 """Run a script's commands for one model, and keep what is needed to find its starting state."""
 
 import os
+import time
 from pathlib import Path
 from typing import Any, NoReturn
 
@@ -15,6 +16,9 @@ from osx_critex.fe.scripts.child.recording import Entry, Recording, Stage
 # It is followed this many steps, or fewer when the model has both already.
 _STEPS_FOLLOWED = 2000
 _STEPS_FOLLOWED_IF_COMPLETE = 20
+# It gets this share of the timeout. A sideways load under load control may yet be held, so more.
+_TIME_FOLLOWED = 0.1
+_TIME_FOLLOWED_UNDER_LOAD_CONTROL = 0.5
 _WARNINGS_QUOTED = 3
 _STATIC_CONTROLS = ("Control", "ArcLength", "MinUnbalDispNorm", "EQPath", "HSConstraint")
 _ANALYSIS_PARTS = {
@@ -37,13 +41,20 @@ class Session:
     """One model's commands. One that is not ``wanted`` runs in full, its earthquake included."""
 
     def __init__(
-        self, ops: Any, overlay: Overlay, listener: Listener, wanted: bool, model: Command | None
+        self,
+        ops: Any,
+        overlay: Overlay,
+        listener: Listener,
+        wanted: bool,
+        model: Command | None,
+        timeout: float,
     ) -> None:
         self.recording = Recording()
         self.past_the_model = False
         """Whether the script has begun an analysis that is plainly not gravity."""
         self._ops, self._overlay, self._listener, self._wanted = ops, overlay, listener, wanted
-        self._earlier_model = model
+        self._earlier_model, self._timeout = model, timeout
+        self._seconds = {True: 0.0, False: 0.0}  # in analyses under load control, and in others
         self._pattern: Pattern | None = None
         self._setup: dict[str, Command] = {}
         self._static_control, self._transient_control, self._transient = "LoadControl", "", False
@@ -209,7 +220,7 @@ class Session:
             raise Stop
         stage = Stage(command, "transient" if self._transient else self._static_control)
         self._count(stage, steps)
-        outcome = self._run(command) if self._transient else self._step(stage, steps)
+        outcome = self._step(stage, steps)
         loaded = [pattern for pattern in self.recording.present if pattern.loads]
         stage.factors = {pattern: self._ops.getLoadFactor(pattern.tag) for pattern in loaded}
         stage.growing = tuple(
@@ -221,11 +232,29 @@ class Session:
 
     def _step(self, stage: Stage, steps: int) -> int:
         """One step at a time, so that the journal holds just those that converged."""
+        options = stage.command.args[1:] if self._transient else ()
+        share = _TIME_FOLLOWED_UNDER_LOAD_CONTROL if stage.load_controlled else _TIME_FOLLOWED
         done = outcome = 0
-        while done < steps and not (outcome := self._ops.analyze(1)):
-            done += 1
-        stage.command = stage.command._replace(args=(done,))
+        while done < steps and not outcome:
+            late = self._seconds[stage.load_controlled] > share * self._timeout
+            if late and not self._may_be_gravity(stage):
+                self._stop_in(stage)
+            started = time.perf_counter()
+            outcome = self._ops.analyze(1, *options)
+            self._seconds[stage.load_controlled] += time.perf_counter() - started
+            done += not outcome
+        stage.command = stage.command._replace(args=(done, *options))
         return outcome
+
+    def _may_be_gravity(self, stage: Stage) -> bool:
+        """A first analysis that is transient may be settling the model under its own weight."""
+        growing = [p for p in self.recording.present if p.held_at is None and p.loads]
+        if not stage.load_controlled:
+            moving = [pattern for pattern in growing if pattern.series_kind != "Constant"]
+            first = not any(other.load_controlled for other in self.recording.stages)
+            return stage.control == "transient" and first and not moving
+        verticals = vertical_axes(self.recording.commands)
+        return all(pattern.is_gravity(verticals) for pattern in growing)
 
     def _add_stage(self, stage: Stage) -> None:
         self.recording.stages.append(stage)
@@ -235,11 +264,9 @@ class Session:
         """Stop the script rather than follow a long analysis that will be dropped."""
         if stage.load_controlled:
             before, self._load_steps = self._load_steps, self._load_steps + steps
-            if before // _STEPS_FOLLOWED < self._load_steps // _STEPS_FOLLOWED:
-                verticals = vertical_axes(self.recording.commands)
-                growing = [p for p in self.recording.present if p.held_at is None and p.loads]
-                if not all(pattern.is_gravity(verticals) for pattern in growing):
-                    self._stop_in(stage)
+            long = before // _STEPS_FOLLOWED < self._load_steps // _STEPS_FOLLOWED
+            if long and not self._may_be_gravity(stage):
+                self._stop_in(stage)
             return
         self.past_the_model = True
         before, self._steps = self._steps, self._steps + steps
@@ -249,11 +276,8 @@ class Session:
             self._stop_in(stage)
 
     def _complete(self, stage: Stage) -> bool:
-        """A first analysis that is transient may be settling the model under its own weight."""
-        earlier = any(other.load_controlled for other in self.recording.stages)
-        pushed = any(p.series_kind not in ("Linear", "Constant") for p in self.recording.present)
-        settling = stage.control == "transient" and not earlier and not pushed
-        return not settling and self.recording.has_mass() and self.recording.has_damping()
+        recording = self.recording
+        return recording.has_mass() and recording.has_damping() and not self._may_be_gravity(stage)
 
     def _stop_in(self, stage: Stage) -> NoReturn:
         recording, where = self.recording, stage.command.place

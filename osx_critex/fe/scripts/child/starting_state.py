@@ -111,7 +111,11 @@ class StartingState:
         for stage in self._recording.stages:
             if stage.control == "reset" and not kept:
                 continue
-            only_held = all(p in self._held or not f for p, f in stage.factors.items())
+            # A failed step leaves no factor behind, but may be any growing pattern's doing.
+            acting = [
+                p for p, f in stage.factors.items() if f or (stage.failure and p in stage.growing)
+            ]
+            only_held = all(pattern in self._held for pattern in acting)
             prepares = stage.load_controlled or self._settles_soil(stage)
             if not (stage.ran and only_held and prepares):
                 self._describe_dropped(stage)

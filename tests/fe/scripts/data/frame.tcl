@@ -9,7 +9,7 @@ node 1 0 0
 node 2 $span 0
 node 3 0 3.5 -mass 20. 0. 0.
 node 4 $span 3.5 -mass 20. 0. 0.
-fixY 0.0 1 1 1
+fixY 0.0 1 1 1; fix 1 1 1 0
 
 uniaxialMaterial Steel01 1 $fy 2.e8 0.02
 solidSection 1 0.2 0.1

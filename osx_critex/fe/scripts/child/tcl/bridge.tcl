@@ -31,7 +31,7 @@ proc ::osx::opensees {name args} {
     if {$status eq "body"} {
         set body $result
         uplevel 1 $body
-        return
+        return [::osx::ask end_of_body]
     }
     return -code $status $result
 }

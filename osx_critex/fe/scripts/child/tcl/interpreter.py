@@ -56,6 +56,7 @@ class Tcl:
         self._services: dict[str, Callable[..., Any]] = {
             "parameter": self._parameter,
             "exit": self._exit,
+            "end_of_body": lambda: self._translator.finish_pattern(),
             "source": self._source,
             "open": self._open,
             "file": self._file,

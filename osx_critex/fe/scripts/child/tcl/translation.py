@@ -19,7 +19,7 @@ _OCTAL = re.compile(r"[+-]?0[0-7]+")
 _REAL = re.compile(r"[+-]?(\d+\.?\d*|\.\d+)([eE][+-]?\d+)?")
 _FILE_FLAGS = {"-file", "-filePath", "-fileTime", "-fileCSV", "-xml", "-binary"}
 _SERIES_FLAGS = {"-accel", "-acceleration", "-vel", "-velocity", "-disp", "-displacement"}
-_FIRST_OWN_TAG = 1_900_000_000  # for series and rules that the old syntax leaves unnumbered
+_FIRST_OWN_TAG = 1_800_000_000  # for series and rules that the old syntax leaves unnumbered
 _OLD_TORSION = 1e10
 _ALIASES: dict[str, dict[Argument, str]] = {
     "element": {
@@ -89,6 +89,7 @@ class Translator:
         self._call, self._split, self._warn = call, split, warn
         self._own: dict[tuple[Argument, ...], int] = {}
         self._dimensions = self._dofs = 0
+        self._constant_loads: list[Words] = []
 
     @staticmethod
     def body(name: str, words: list[str]) -> str | None:
@@ -108,6 +109,10 @@ class Translator:
         if name in ("pattern", "groundMotion"):
             words = self._with_numbered_series(name, words)
         args = _flattened(words)
+        if name == "load" and "-const" in args:
+            return self._constant_loads.append(self._one_value_a_dof(args[: args.index("-const")]))
+        if name not in ("load", "eleLoad", "sp"):
+            self.finish_pattern()
         if args and name in _ALIASES:
             args[0] = _ALIASES[name].get(args[0], args[0])
         if args and (rewrite := getattr(self, f"_rewrite_{name}", None)):
@@ -115,6 +120,16 @@ class Translator:
         if name == "wipe":
             self._own.clear()
         return self._call(name, *args)
+
+    def finish_pattern(self) -> None:
+        """Loads marked ``-const`` ignore their pattern's series, so they get one of their own."""
+        loads, self._constant_loads = self._constant_loads, []
+        if loads:
+            series = self._numbered("timeSeries", "Constant")
+            self._own["pattern", len(self._own)] = tag = _FIRST_OWN_TAG + len(self._own)
+            self._call("pattern", "Plain", tag, series)
+            for load in loads:
+                self._call("load", *load)
 
     def _numbered(self, command: str, kind: Argument, *args: Argument) -> int:
         """The tag of an object of ours, which is defined on first use."""
@@ -157,7 +172,13 @@ class Translator:
         dofs = len(self._call("nodeDisp", args[0]))
         return args[: min(end, dofs + 1)] + args[end:]
 
-    _rewrite_mass = _rewrite_fix = _one_value_a_dof
+    _rewrite_mass = _one_value_a_dof
+
+    def _rewrite_fix(self, args: Words) -> Words:
+        """Tcl lets a degree of freedom be fixed twice."""
+        node, *flags = self._one_value_a_dof(args)
+        fixed = self._call("getFixedDOFs", node)
+        return [node, *(0 if dof in fixed else flag for dof, flag in enumerate(flags, 1))]
 
     def _rewrite_load(self, args: Words) -> Words:
         if _up_to_options(args) < len(args):
