@@ -174,6 +174,8 @@ def _check_inertia(ops: Any, layout: Layout, mass: Sparse, model: Model) -> None
     shift = shifter(layout, ops.setNodeAccel, rest, lambda: dynamic_forces(ops, layout))
     acceleration = 1e3 / model.units.length
     expected = mass @ layout.translations
+    if not expected.any():  # a model with no mass has its own refusal
+        return
     for axis, translation in enumerate(layout.translations.T):
         (places,) = np.nonzero(translation)
         forces = shift(places, np.full(len(places), acceleration)) / acceleration

@@ -82,7 +82,7 @@ def incidence_table(angles: Array, ratios: Array) -> pd.DataFrame:
 def _assumptions(setup: Setup) -> list[str]:
     notes = [
         "The angle is that at which some response's steady-state standard deviation is the "
-        f"largest share of its mean capacity, with axis {setup.excitation.vertical or 3} upright. "
+        f"largest share of its mean capacity, with axis {setup.excitation.upright} upright. "
         "One horizontal component acts."
     ]
     if setup.envelope is not None:

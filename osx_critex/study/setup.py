@@ -114,7 +114,7 @@ def model_warnings(model: Model, description: Description) -> tuple[str, ...]:
 def horizontal_input(excitation: ExcitationTable, degrees: float) -> Input:
     """Uniform shaking so far from the first horizontal axis towards the second."""
     cosines = [round(turn(math.radians(degrees)), 15) for turn in (math.cos, math.sin)]
-    cosines.insert((excitation.vertical or 3) - 1, 0.0)
+    cosines.insert(excitation.upright - 1, 0.0)
     while cosines[-1] == 0:
         cosines.pop()
     return Input(tuple(cosines))

@@ -92,6 +92,11 @@ class ExcitationTable(Table):
         return self
 
     @property
+    def upright(self) -> int:
+        """The vertical axis, from 1; the third where neither the study nor the model tells."""
+        return self.vertical or 3
+
+    @property
     def band(self) -> tuple[float, float]:
         """The band in rad/s."""
         return 2 * math.pi * self.band_hz[0], 2 * math.pi * self.band_hz[1]

@@ -70,7 +70,7 @@ def _ground(omega: ComplexArray) -> ComplexArray:
 def _components(problem: Problem, covariance: Array, simulated: Array) -> dict[str, Any]:
     """Along the model's own axes; a lone component without an angle is along its direction."""
     excitation = problem.setup.excitation
-    upright = excitation.vertical or 3
+    upright = excitation.upright
     axes = [*(axis for axis in (1, 2, 3) if axis != upright), upright]
     if problem.angle is None:
         axes = [1, 2] if len(covariance) == 2 else [excitation.direction]
@@ -113,7 +113,7 @@ def _assumptions(problem: Problem) -> list[str]:
     if np.count_nonzero(problem.covariance) > 1:
         notes.append("The components share one spectral shape and one modulation.")
     if problem.angle is not None:
-        notes.append(f"The model's axis {problem.setup.excitation.vertical or 3} is upright.")
+        notes.append(f"The model's axis {problem.setup.excitation.upright} is upright.")
     return notes
 
 

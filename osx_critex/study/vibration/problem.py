@@ -129,7 +129,7 @@ def _components(
         return (Input.along(1), Input.along(2)), covariance, None
     angle = _first_angle(excitation)
     inputs = [horizontal_input(excitation, angle + turn) for turn in (0, 90)]
-    inputs += [Input.along(excitation.vertical or 3)] * (count == 3)
+    inputs += [Input.along(excitation.upright)] * (count == 3)
     # A single component gets a silent second, so that it can be turned.
     return tuple(inputs), np.pad(covariance, (0, len(inputs) - count)), angle
 
@@ -137,7 +137,7 @@ def _components(
 def _first_angle(excitation: ExcitationTable) -> float:
     if excitation.angle is not None:
         return 0.0 if excitation.angle == "worst" else excitation.angle
-    horizontal = [axis for axis in (1, 2, 3) if axis != (excitation.vertical or 3)]
+    horizontal = [axis for axis in (1, 2, 3) if axis != excitation.upright]
     if excitation.direction not in horizontal:
         raise InputError(
             f"excitation.direction = {excitation.direction} is upright, but the first of several "
