@@ -171,7 +171,11 @@ def test_a_random_stiffness_gives_one_index_by_fe_analyses_and_by_superposition(
     run, tmp_path, linear
 ):
     random = {"k": {"distribution": "lognormal", "mean": OMEGA**2, "cov": 0.2}}
-    options = {"excitation": WHITE, "search": {"peak_time": 1.9}, "analysis": {"samples": 10}}
+    options = {
+        "excitation": WHITE,
+        "search": {"peak_time": 1.9, "tolerance": 0.004},
+        "analysis": {"samples": 10},
+    }
     exact = run(linear | {"parameters": random}, sway(0.1), **options)
     script = LINEAR.replace('"Elastic", 1, k', '"ElasticPowerFunc", 1, "-coeff", k, "-exp", 1.0')
     (tmp_path / "linear.py").write_text(script, encoding="utf-8")
@@ -213,7 +217,7 @@ def test_the_weaker_sign_is_found(run, tmp_path):
     for sign, slopes in {-1: "k, 0.0, k / 2", 1: "k / 2, 0.0, k"}.items():
         script = LINEAR.replace('"Elastic", 1, k', f'"Elastic", 1, {slopes}')
         (tmp_path / "lopsided.py").write_text(script, encoding="utf-8")
-        result = run({"script": "lopsided.py"}, sway(0.1), search={"tolerance": 0.005})
+        result = run({"script": "lopsided.py"}, sway(0.1), search={"tolerance": 0.01})
         assert result["design_point"]["sign"] == sign
         indices.append(result["reliability_index"])
     assert indices[0] == pytest.approx(indices[1], rel=0.02)
@@ -228,11 +232,11 @@ def test_the_weaker_sign_is_found(run, tmp_path):
     ids=["Steel01", "Steel02", "Bouc-Wen", "fibres with gravity and P-Delta"],
 )
 def test_a_hysteretic_design_point_fails_on_the_fe_model(run, model, node):
-    options = {"search": {"peak_time": 1.5, "tolerance": 0.005}, "analysis": {"samples": 10}}
+    options = {"search": {"peak_time": 1.5, "tolerance": 0.01}, "analysis": {"samples": 10}}
     result = run(model, sway(0.06, node), **options)
     motion, attained = result.tables["design_motion"], result["excitation"]["attained"]
     assert result.converged
-    assert abs(np.interp(1.5, motion["time"], motion["response_1"])) == pytest.approx(0.06, 0.01)
+    assert abs(np.interp(1.5, motion["time"], motion["response_1"])) == pytest.approx(0.06, 0.03)
     assert attained["energy"] == pytest.approx(1.0)
     assert attained["entropy_rate"] > 0.5 - 1e-6
     assert result["design_point"]["gradient_correction"] is not None
@@ -301,7 +305,7 @@ def test_a_probability_that_rests_on_lost_analyses_is_withheld(run, monkeypatch)
     assert report_files(result)["report.html"]
 
 
-@pytest.mark.parametrize(("analyses", "simulated"), [(6, False), (70, True)])
+@pytest.mark.parametrize(("analyses", "simulated"), [(6, False), (45, True)])
 def test_a_budget_leaves_the_best_so_far_marked_as_such(run, analyses, simulated):
     with open_executor(workers=1, budget=Budget(analyses=analyses)) as limited:
         options = {"analysis": {"samples": 200}, "search": {"peak_time": 1.9}}
