@@ -107,14 +107,17 @@ class ScalingTable(Table):
     """The constants for an event's duration, rupture length and r.m.s. acceleration."""
 
     duration: tuple[PositiveFloat, NonNegativeFloat, NonNegativeFloat] = Field(
-        ESTEVA_ROSENBLUETH, description="C1, C2 and C3 of T = C1 exp(C2 M) + C3 R, in s and km."
+        default=ESTEVA_ROSENBLUETH,
+        description="C1, C2 and C3 of T = C1 exp(C2 M) + C3 R, in s and km.",
     )
     rupture: tuple[PositiveFloat, PositiveFloat] | None = Field(
-        None,
+        default=None,
         description="a1 and a2 of the length exp(a1 (M − m_min)^a2), km; none is given if absent.",
     )
     omega_g: float = Field(
-        FIRM_GROUND_OMEGA, gt=0, description="The ground's frequency, for the r.m.s., rad/s."
+        default=FIRM_GROUND_OMEGA,
+        gt=0,
+        description="The ground's frequency, for the r.m.s., rad/s.",
     )
 
 

@@ -50,37 +50,45 @@ class DamageTable(Table):
     the largest ratio of a peak response to its capacity.
     """
 
-    threshold: float = Field(0.5, ge=0, lt=1, description="The ratio below which none is done.")
-    exponent: float = Field(1.0, gt=0, le=20, description="How sharply damage grows with r.")
-    shutdown_level: float | None = Field(
-        None, gt=0, description="An intensity that trips a shutdown whatever the response, m/s²."
+    threshold: float = Field(
+        default=0.5, ge=0, lt=1, description="The ratio below which none is done."
     )
-    shutdown_loss: float = Field(1.0, gt=0, description="The loss from one shutdown, in any unit.")
+    exponent: float = Field(
+        default=1.0, gt=0, le=20, description="How sharply damage grows with r."
+    )
+    shutdown_level: float | None = Field(
+        default=None,
+        gt=0,
+        description="An intensity that trips a shutdown whatever the response, m/s².",
+    )
+    shutdown_loss: float = Field(
+        default=1.0, gt=0, description="The loss from one shutdown, in any unit."
+    )
 
 
 class RiskTable(Table):
     """How the hazard's intensity acts on the model, and what is asked of the risk."""
 
-    years: float = Field(50.0, gt=0, le=1e6, description="The service life.")
+    years: float = Field(default=50.0, gt=0, le=1e6, description="The service life.")
     target_probability: float = Field(
-        0.01,
+        default=0.01,
         gt=0,
         lt=1,
         description="Of failure in the service life: the capacity for it is found.",
     )
     intensity: Literal["pga", "rms"] = Field(
-        "pga",
+        default="pga",
         description="What the hazard's levels measure: peak ground acceleration, or the r.m.s. "
         "acceleration of the stationary part.",
     )
     peak_factor: float | None = Field(
-        None,
+        default=None,
         gt=0,
         description="Peak ground acceleration over that r.m.s.; the site spectrum's median if "
         "absent.",
     )
     levels: tuple[PositiveFloat, ...] | None = Field(
-        None,
+        default=None,
         min_length=1,
         max_length=100,
         description="The intensities to analyse, m/s². If absent, steps of 1.5 are added until "
