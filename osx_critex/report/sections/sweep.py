@@ -13,6 +13,7 @@ from osx_critex.study.result import Result
 
 _MOST_ROWS = 40
 _MOST_PANELS = 12
+_LEGEND_CHARACTERS = 125
 _STYLES = ("-o", "--s", ":^", "-.d")
 
 
@@ -64,7 +65,8 @@ def _figure(panels: list[tuple[str, pd.DataFrame]], sweep: dict[str, Any]) -> Fi
         ax.set_xlabel(plain(labels.get(first_key, first_key)))
     lines = {line.get_label(): line for ax in axes for line in ax.get_lines()}
     if len(lines) > 1:
-        figure.legend(handles=list(lines.values()), loc="outside upper center", ncols=3)
+        across = max(_LEGEND_CHARACTERS // (max(len(str(label)) for label in lines) + 8), 1)
+        figure.legend(handles=list(lines.values()), loc="outside upper center", ncols=across)
     return figure
 
 

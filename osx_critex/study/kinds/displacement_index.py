@@ -31,7 +31,7 @@ from osx_critex.study.findings import numbered, psd_table
 from osx_critex.study.result import CONVERGED, Result
 from osx_critex.study.schema.displacement import DisplacementStudy
 from osx_critex.study.schema.structural import ShakenStudy
-from osx_critex.study.setup import Setup, load_model
+from osx_critex.study.setup import Setup, load_model, model_warnings
 
 STUDY = DisplacementStudy
 
@@ -108,7 +108,7 @@ def _nominal(study: DisplacementStudy, context: Context) -> _Nominal:
         source, model = load_model(study.model, context)
         description = describe(context.executor, model)
         ground = Input.along(study.response[0].dof or 1)
-        warnings = (*model.journal.notes, *description.warnings)
+        warnings = model_warnings(model, description)
         return _Nominal(source, model, description, ground, None, warnings)
     # The setup asks for capacities, but here each sample's drift limit may take their place.
     unlimited = tuple(table.model_copy(update={"capacity": math.inf}) for table in study.response)

@@ -12,6 +12,7 @@ import pandas as pd
 from osx_critex import progress
 from osx_critex.arrays import Array
 from osx_critex.errors import AnalysisError, InputError
+from osx_critex.fe.description import describe
 from osx_critex.fe.journal import Journal
 from osx_critex.fe.scripts import ModelSource, open_script
 from osx_critex.fe.static import lateral_properties
@@ -21,7 +22,7 @@ from osx_critex.study.context import Context
 from osx_critex.study.result import CONVERGED, Result
 from osx_critex.study.schema.response import ResponseTable
 from osx_critex.study.schema.stiffness import StiffnessStudy
-from osx_critex.study.setup import load_model
+from osx_critex.study.setup import load_model, model_warnings
 
 STUDY = StiffnessStudy
 
@@ -79,7 +80,11 @@ def run(study: StiffnessStudy, context: Context) -> Result:
         ],
     }
     data["verdict"] = _verdict(data["stiffness"], data["sampling"])
-    data["warnings"] = [*model.journal.notes, *_warnings(joint, x, found, data)]
+    # A model with no mass has no description, but it still has a stiffness.
+    known = model.journal.notes
+    if nominal.period[0] > 0:
+        known = model_warnings(model, describe(context.executor, model))
+    data["warnings"] = [*_warnings(joint, x, found, data), *known]
     drawn = pd.DataFrame(x, columns=[f"parameter_{name}" for name in joint.names])
     tables = {"samples": pd.concat([drawn, found], axis=1)}
     for name, values in (("stiffness", stiffness), ("period", period)):
