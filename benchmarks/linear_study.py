@@ -82,7 +82,7 @@ def _simulation(setup: Setup, transfer: Transfer, executor: Executor) -> Measure
     simulate_linear(transfer, matrix, setup.capacities, setup.duration, None, rng, samples)
     superposed = (time.perf_counter() - start) / samples
 
-    series = HarmonicSeries(grid, np.arange(round(setup.duration / dt) + 1) * dt)
+    series = HarmonicSeries(grid, np.linspace(0.0, setup.duration, round(setup.duration / dt) + 1))
     ground = series.acceleration(
         coefficients(matrix, rng.standard_normal((analyses, 2 * len(grid))))
     )

@@ -22,6 +22,6 @@ def example(
                 typer.echo(f"  {study:<24}{description}")
         typer.echo("\nCopy one out with: osx-critex example NAME DIR")
         return
-    for study in examples.copy_example(name, folder or Path(name)):
-        shown = f'"{study}"' if " " in str(study) else study
+    for path in examples.copy_example(name, folder or Path(name)):
+        shown = f'"{path}"' if " " in str(path) else path
         typer.echo(f"osx-critex run {shown}")

@@ -87,7 +87,7 @@ def response_basis(
     mean_omegas = np.sqrt(shares @ omega**2)
     if envelope is None:
         if matrix.inputs > len(amplitudes):  # fewer normals give the responses the same covariance
-            amplitudes = np.linalg.qr(amplitudes.transpose(1, 2, 0), mode="r").transpose(2, 0, 1)
+            amplitudes = np.linalg.qr(amplitudes.transpose(1, 2, 0)).R.transpose(2, 0, 1)
         order = np.argsort(shares.max(axis=0), kind="stable")
         kept = np.sort(order[np.cumsum(shares.max(axis=0)[order]) > _NEGLECTED_VARIANCE])
         kept = kept if len(kept) else order[-1:]

@@ -134,12 +134,12 @@ class HarmonicSeries:
 
     def _stationary_terms(self, order: int) -> list[tuple[Array | float, ComplexArray]]:
         """Leibniz's rule for a derivative of fade × displacement: factors by instant and by bin."""
-        turn = 1j * self.grid.omega
+        turn: ComplexArray = 1j * self.grid.omega.astype(complex)
         if not self.fade_in:
-            return [(1.0, turn ** (order - 2))]
+            return [(1.0, np.power(turn, order - 2))]
         progress = np.minimum((self.time - self.time[0]) / self.fade_in, 1.0)
         return [
-            (count * _FADE.deriv(k)(progress) / self.fade_in**k, turn ** (order - k - 2))
+            (count * _FADE.deriv(k)(progress) / self.fade_in**k, np.power(turn, order - k - 2))
             for k, count in enumerate([(1,), (1, 1), (1, 2, 1)][order])
         ]
 

@@ -104,7 +104,7 @@ def with_supports(result: Result, setup: Setup, matrix: SpectralMatrix) -> Resul
 
 def _combined(matrix: SpectralMatrix, weights: Array) -> Spectrum:
     """The spectrum of a weighted sum of the groups' accelerations."""
-    return matrix.response(np.outer(weights, np.ones(len(matrix.grid), dtype=complex)))
+    return matrix.response(np.outer(weights, np.ones(len(matrix.grid))).astype(complex))
 
 
 def _displacement_sensitivity(setup: Setup, grid: Grid) -> ComplexArray:
