@@ -24,7 +24,8 @@ def cobyla(
     """Powell's COBYLA on min |u| beyond g = 0, from a ``start`` where another search stalled.
 
     Its calls go out one at a time. The result's gradient is the slope along the ray from the
-    origin, as a kink has no other. It has converged only if g is seen to change sign on that ray.
+    origin, as a kink has no other. It has converged only if g is seen to change sign on that ray,
+    within ten times ``tolerance`` or 2% of beta, whichever is more.
 
     >>> round(cobyla(lambda u: 3 - u[:, 0] + abs(u[:, 1]), [3.5, 0.5]).beta, 1)
     3.0
@@ -47,7 +48,7 @@ def cobyla(
         constraints={"type": "ineq", "fun": beyond},
         options={"rhobeg": _FIRST_STEP, "tol": tolerance, "catol": tolerance, "maxiter": max_calls},
     )
-    u, reach = found.x, 10 * tolerance
+    u, reach = found.x, max(10 * tolerance, 0.02 * found.fun)
     ray = u / max(float(np.linalg.norm(u)), tolerance)
     before, value, after = counted(u + reach * np.outer([-1, 0, 1], ray))
     status = CONVERGED if found.nfev < max_calls else ITERATION_LIMIT

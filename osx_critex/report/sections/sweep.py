@@ -75,11 +75,12 @@ def _draw(ax: Axes, table: pd.DataFrame, sweep: dict[str, Any]) -> None:
     numeric = table[along].dtype.kind in "fiu"
     if numeric:
         table = table.sort_values(along, kind="stable")
+    by_value = table.groupby(along, sort=False, as_index=False)
     for style, output in enumerate(sweep["plot"]):
         lines = _groups(table, sweep["keys"][1:2], labels)
         # An output that the second key does not touch is one black line, not several alike.
-        shared = len(lines) > 1 and table.groupby(along)[output].nunique(dropna=False).max() == 1
-        for colour, (name, rows) in enumerate([("", lines[0][1])] if shared else lines):
+        shared = len(lines) > 1 and by_value[output].nunique()[output].max() == 1
+        for colour, (name, rows) in enumerate([("", by_value.first())] if shared else lines):
             parts = [labels.get(output, output) if len(sweep["plot"]) > 1 else "", name]
             ax.plot(
                 rows[along] if numeric else [plain(str(value)) for value in rows[along]],
