@@ -128,7 +128,8 @@ def _mixed() -> Iterator[Row]:
         area, peak = float(psd @ grid.d_omega) / power, float(psd.max()) / intensity
         powers.append(area)
         peaks.append(peak)
-        responses.append(gain @ (psd * grid.d_omega) / worst_spectrum(gain, grid, limits).value)
+        variance = float(gain @ (psd * grid.d_omega))
+        responses.append(variance / worst_spectrum(gain, grid, limits).value)
         equalities = {"both met": [area, peak], "under the cap": [area], "scaled down": [peak]}
         both += equalities[mix.case]
         if (omega, soil, name) == (70.0, 0.40, "tabas"):
