@@ -9,9 +9,9 @@ from numpy.typing import ArrayLike
 
 from osx_critex.arrays import Array
 from osx_critex.errors import InputError
+from osx_critex.motion.quadrature import panel_integral
 
 _PANELS = 400
-_NODES, _WEIGHTS = np.polynomial.legendre.leggauss(8)
 
 
 @dataclass(frozen=True)
@@ -36,9 +36,7 @@ class Envelope(ABC):
         # Panels narrow towards the start, where the fastest rise is.
         edges = duration * np.linspace(0.0, 1.0, _PANELS + 1) ** 3
         edges = np.union1d(edges, [corner for corner in self.corners if corner < duration])
-        halves = np.diff(edges) / 2
-        time = (edges[:-1] + halves)[:, None] + halves[:, None] * _NODES
-        return float(halves @ self(time) ** 2 @ _WEIGHTS)
+        return panel_integral(lambda time: self(time) ** 2, edges)
 
     def strong_duration(self, duration: float) -> float:
         """How long shaking at the envelope's peak would take to give the same energy, s."""

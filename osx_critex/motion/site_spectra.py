@@ -13,11 +13,11 @@ from numpy.typing import ArrayLike
 
 from osx_critex.arrays import Array, ComplexArray
 from osx_critex.errors import InputError
+from osx_critex.motion.quadrature import panel_integral
 from osx_critex.motion.spectrum import Grid, Spectrum
 
 FIRM_GROUND_OMEGA = 5 * math.pi
 FIRM_GROUND_ZETA = 0.6
-_NODES, _WEIGHTS = np.polynomial.legendre.leggauss(8)
 
 
 class SiteSpectrum(ABC):
@@ -117,9 +117,7 @@ class FilteredNoise(SiteSpectrum):
         offsets = np.sinh(np.linspace(-15.0, 15.0, 121))
         near_poles = self.poles.imag[:, None] + self.poles.real[:, None] * offsets
         edges = np.unique(np.clip([*near_poles.ravel(), *np.linspace(*band, 101)], *band))
-        halves = np.diff(edges) / 2
-        omega = (edges[:-1] + halves)[:, None] + halves[:, None] * _NODES
-        return float(halves @ self(omega) @ _WEIGHTS)
+        return panel_integral(self, edges)
 
 
 @dataclass(frozen=True)
