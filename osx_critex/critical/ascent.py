@@ -10,6 +10,7 @@ from osx_critex.arrays import Array
 from osx_critex.critical.constraints import Constraints
 from osx_critex.critical.worst import flattest_spectrum, worst_spectrum
 from osx_critex.motion.spectrum import Grid, Spectrum
+from osx_critex.reliability.standard import CONVERGED
 
 Objective = Callable[[Spectrum], tuple[float, Array]]
 """The value to maximise, and its derivative by each bin's variance."""
@@ -32,7 +33,7 @@ class Ascent:
     value: float
     rise: float
     sensitivities: dict[str, float]
-    status: str = "converged"
+    status: str = CONVERGED
 
 
 def over_vertices(

@@ -15,6 +15,7 @@ from osx_critex.critical.peak_index import PeakLimit, independent_series
 from osx_critex.critical.worst import flattest_spectrum, require_feasible, worst_spectrum
 from osx_critex.fe.transfer import Transfer
 from osx_critex.motion.spectrum import Grid, Spectrum
+from osx_critex.reliability.standard import CONVERGED
 from osx_critex.vibration.first_passage import Moments
 
 Aim = Literal["variance", "failure-probability", "reliability-index"]
@@ -109,7 +110,7 @@ class Critical:
 
     @property
     def status(self) -> str:
-        if self.ascent.status == "converged" and (self.grid_change or 0.0) > SETTLED:
+        if self.ascent.status == CONVERGED and (self.grid_change or 0.0) > SETTLED:
             return f"the objective still moved by {self.grid_change:.2%} on the finest grid"
         return self.ascent.status
 
