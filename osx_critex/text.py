@@ -1,6 +1,7 @@
 """The one place that turns a user's file into text."""
 
 import codecs
+import hashlib
 from pathlib import Path
 
 from osx_critex.errors import InputError
@@ -54,6 +55,11 @@ def read_bytes(path: str | Path, most_bytes: int = MOST_BYTES) -> bytes:
         f"{path} is larger than the limit of {most_bytes / 1e6:g} MB. "
         "Check that it is the right file, or cut out the part that is needed."
     )
+
+
+def file_hash(path: str | Path) -> str:
+    """The SHA-256 of :func:`read_bytes`, in hexadecimal."""
+    return hashlib.sha256(read_bytes(path)).hexdigest()
 
 
 def decode(data: bytes, path: str | Path) -> tuple[str, bool]:

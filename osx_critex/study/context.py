@@ -7,6 +7,7 @@ from pathlib import Path
 import numpy as np
 
 from osx_critex.fe.execution import Executor
+from osx_critex.text import file_hash
 
 
 @dataclass(frozen=True)
@@ -20,6 +21,10 @@ class Context:
     executor: Executor
     seed: int = 1
     hashes: dict[str, str] = field(default_factory=dict)
+
+    def note_file(self, name: str) -> None:
+        """Add to ``hashes`` the file that the study calls ``name``."""
+        self.hashes[name] = file_hash(self.folder / name)
 
     def rng(self, purpose: str) -> np.random.Generator:
         """A fresh stream for each purpose, so that adding one never changes another's draws."""

@@ -1,7 +1,6 @@
 """The accelerograms that a study names."""
 
 import glob
-import hashlib
 import os
 from collections.abc import Sequence
 from dataclasses import replace
@@ -13,7 +12,7 @@ from osx_critex.errors import InputError
 from osx_critex.motion.records import Record, read_records
 from osx_critex.motion.records.processing import processed
 from osx_critex.study.schema.records import RecordEntry
-from osx_critex.text import read_bytes
+from osx_critex.text import file_hash
 
 
 def load_records(
@@ -36,7 +35,7 @@ def load_records(
                 if not any(_same(record, other) for other in records):
                     records.append(replace(record, vertical=vertical))
             if hashes is not None:
-                hashes[name] = hashlib.sha256(read_bytes(path)).hexdigest()
+                hashes[name] = file_hash(path)
     return records
 
 

@@ -1,6 +1,5 @@
 """A study's tables turned into the model, its responses and what is known of the ground motion."""
 
-import hashlib
 import math
 from dataclasses import dataclass
 
@@ -23,7 +22,6 @@ from osx_critex.study.schema.base import nearest
 from osx_critex.study.schema.excitation import ExcitationTable
 from osx_critex.study.schema.model import ModelTable
 from osx_critex.study.schema.structural import ShakenStudy
-from osx_critex.text import read_bytes
 from osx_critex.units import Units
 
 
@@ -60,7 +58,7 @@ class Setup:
             raise InputError("excitation.envelope is zero all through the duration. Lengthen it.")
         records = tuple(load_records(excitation.records, context.folder, context.hashes))
         known, estimated, record_warnings = _known_values(excitation, envelope, records)
-        spectrum = _given_spectrum(excitation, known.get("energy"), context)
+        spectrum = build_spectrum(excitation, known.get("energy"), context)
         if spectrum is not None:
             known = {"energy": spectrum.variance(excitation.band)}
         constraints = _constraints(excitation, known)
@@ -165,9 +163,10 @@ def _known_values(
     )
 
 
-def _given_spectrum(
+def build_spectrum(
     excitation: ExcitationTable, energy: float | None, context: Context
 ) -> SiteSpectrum | None:
+    """``excitation.spectrum`` if given, scaled to any ``energy`` ((m/s²)²) on the band."""
     table = excitation.spectrum
     if table is None:
         return None
@@ -176,8 +175,7 @@ def _given_spectrum(
     except InputError as error:
         raise InputError(f"excitation.spectrum: {error}") from None
     if table.path is not None:
-        content = read_bytes(context.folder / table.path)
-        context.hashes[table.path] = hashlib.sha256(content).hexdigest()
+        context.note_file(table.path)
     return spectrum
 
 

@@ -1,7 +1,6 @@
 """The sources and attenuation of a study file as a site's hazard."""
 
 import contextlib
-import hashlib
 import io
 import runpy
 import traceback
@@ -13,7 +12,6 @@ from osx_critex.hazard import Attenuation, PowerLaw, SiteHazard
 from osx_critex.study.context import Context
 from osx_critex.study.schema.base import nearest
 from osx_critex.study.schema.hazard import AttenuationTable, SourceTable
-from osx_critex.text import read_bytes
 
 
 def site_hazard(
@@ -24,7 +22,7 @@ def site_hazard(
     if attenuation.script is None:
         return SiteHazard(built, PowerLaw(**attenuation.model_dump(exclude_none=True)))
     path = context.folder / attenuation.script
-    context.hashes[attenuation.script] = hashlib.sha256(read_bytes(path)).hexdigest()
+    context.note_file(attenuation.script)
     with _users_code(str(path)):
         hazard = SiteHazard(built, _function(runpy.run_path(str(path)), str(attenuation.function)))
         hazard.annual_rate(1.0)

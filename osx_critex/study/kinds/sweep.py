@@ -1,6 +1,5 @@
 """``kind = "sweep"``: any other study, repeated over values of its keys."""
 
-import hashlib
 import itertools
 import json
 import re
@@ -19,7 +18,6 @@ from osx_critex.study.keys import value_at, with_value
 from osx_critex.study.result import CONVERGED, Result
 from osx_critex.study.runner import kind_of, parse_study, run_study
 from osx_critex.study.schema.sweep import SweepStudy, SweepTable
-from osx_critex.text import read_bytes
 
 STUDY = SweepStudy
 
@@ -81,7 +79,7 @@ def _base(sweep: SweepTable, context: Context) -> tuple[dict[str, Any], Context]
         return sweep.study, context
     path = context.folder / sweep.study
     document = read_document(path)
-    context.hashes[sweep.study] = hashlib.sha256(read_bytes(path)).hexdigest()
+    context.note_file(sweep.study)
     return document, replace(context, folder=path.parent)
 
 

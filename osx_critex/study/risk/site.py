@@ -1,10 +1,8 @@
 """What a risk study knows of its site: the hazard, the spectrum, and how they are tied."""
 
-import hashlib
 import math
 from dataclasses import dataclass
 
-from osx_critex.errors import InputError
 from osx_critex.hazard import HazardCurve, SiteHazard
 from osx_critex.hazard.scaling import peak_factor
 from osx_critex.hazard.table import read_curve
@@ -12,9 +10,8 @@ from osx_critex.motion.site_spectra import KanaiTajimi, SiteSpectrum
 from osx_critex.motion.spectrum import Grid
 from osx_critex.study.context import Context
 from osx_critex.study.schema.risk import RiskHazardTable, RiskStudy
-from osx_critex.study.setup import Setup
+from osx_critex.study.setup import Setup, build_spectrum
 from osx_critex.study.site_hazard import site_hazard
-from osx_critex.text import read_bytes
 
 _BINS = 5000
 
@@ -42,7 +39,7 @@ def hazard_curve(table: RiskHazardTable, context: Context) -> tuple[HazardCurve,
         return sources.curve(), sources
     if table.path is None:
         return HazardCurve(table.levels or (), table.annual_rate or ()), None
-    _note_file(table.path, context)
+    context.note_file(table.path)
     return read_curve(context.folder / table.path), None
 
 
@@ -60,17 +57,6 @@ def site_of(
 
 
 def _site_spectrum(setup: Setup, study: RiskStudy, context: Context) -> SiteSpectrum:
-    table, energy = study.excitation.spectrum, setup.constraints.energy
-    if table is None:
-        soil = study.analysis.comparison
-        return KanaiTajimi(1.0, soil.omega_g, soil.zeta_g).scaled_to(energy, setup.band)
-    try:
-        if table.path is not None:
-            _note_file(table.path, context)
-        return table.build(context.folder, setup.band, energy)
-    except InputError as error:
-        raise InputError(f"excitation.spectrum: {error}") from None
-
-
-def _note_file(name: str, context: Context) -> None:
-    context.hashes[name] = hashlib.sha256(read_bytes(context.folder / name)).hexdigest()
+    energy, soil = setup.constraints.energy, study.analysis.comparison
+    given = build_spectrum(study.excitation, energy, context)
+    return given or KanaiTajimi(1.0, soil.omega_g, soil.zeta_g).scaled_to(energy, setup.band)
