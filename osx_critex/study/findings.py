@@ -2,7 +2,7 @@
 
 import dataclasses
 import math
-from typing import Any
+from typing import Any, Protocol
 
 import numpy as np
 import pandas as pd
@@ -10,6 +10,8 @@ import pandas as pd
 from osx_critex.arrays import Array
 from osx_critex.critical.capacity import mean_capacity
 from osx_critex.critical.simulated import Simulated
+from osx_critex.fe.description import Description
+from osx_critex.fe.model import Model
 from osx_critex.motion.spectrum import Spectrum
 from osx_critex.study.result import Result
 from osx_critex.study.setup import Setup
@@ -18,11 +20,21 @@ NEGLIGIBLE = 1e-15
 _PEAK_QUANTILES = 200
 
 
-def model_block(setup: Setup) -> dict[str, Any]:
+class DescribedModel(Protocol):
+    """A model with its description, as a ``Setup`` holds them."""
+
+    @property
+    def model(self) -> Model: ...
+
+    @property
+    def description(self) -> Description: ...
+
+
+def model_block(described: DescribedModel) -> dict[str, Any]:
     """``model`` of result.json."""
-    description = setup.description
+    description = described.description
     return {
-        "units": str(setup.model.units),
+        "units": str(described.model.units),
         "periods": list(description.periods),
         "damping_ratios": list(description.damping_ratios),
         "linear": description.linear,

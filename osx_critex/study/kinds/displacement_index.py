@@ -27,7 +27,7 @@ from osx_critex.study.displacement.margins import (
     highest_frequency,
     require_heights,
 )
-from osx_critex.study.findings import numbered, psd_table
+from osx_critex.study.findings import model_block, numbered, psd_table
 from osx_critex.study.result import CONVERGED, Result
 from osx_critex.study.schema.displacement import DisplacementStudy
 from osx_critex.study.schema.structural import ShakenStudy
@@ -80,13 +80,7 @@ def run(study: DisplacementStudy, context: Context) -> Result:
     headline: Measure = "peak" if shaking else "design"
     data: dict[str, Any] = {
         "status": _status(found),
-        "model": {
-            "units": str(model.units),
-            "periods": nominal.description.periods,
-            "damping_ratios": nominal.description.damping_ratios,
-            "linear": nominal.description.linear,
-            "nonlinear_because": nominal.description.nonlinear_because,
-        },
+        "model": model_block(nominal),
         "responses": blocks,
         "indices": found,
         "reliability_index": found[headline]["beta"],
