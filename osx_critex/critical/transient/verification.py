@@ -11,6 +11,7 @@ from osx_critex.arrays import Array
 from osx_critex.critical.capacity import Capacity
 from osx_critex.critical.simulated import Simulated
 from osx_critex.critical.transient.crossings import Tail
+from osx_critex.critical.transient.dynamics import Integrated
 from osx_critex.critical.transient.ensemble import BATCH, Ensemble
 from osx_critex.critical.transient.shifted import ShiftedDesigns
 from osx_critex.fe.execution import BudgetExceeded
@@ -51,7 +52,8 @@ def verify(
     ratios: tuple[list[float], list[float]] = ([], [])
 
     def extend(ensemble: Ensemble, label: str, centres: Callable[[int], Array | float]) -> None:
-        ensemble.dynamics.subject.executor.announce(label, samples)
+        if isinstance(ensemble.dynamics, Integrated):
+            ensemble.dynamics.subject.executor.announce(label, samples)
         with progress.task(label, samples) as advance:
             for start in range(0, samples, BATCH):
                 count = min(BATCH, samples - start)

@@ -113,7 +113,8 @@ def _compared(
 
     candidates = _distinct({first: optimum.point.matrix, **_candidates(bench, search, own)})
     ensembles = {name: bench.ensemble(matrix) for name, matrix in candidates.items()}
-    bench.context.executor.announce("Comparison of spectra", samples * len(ensembles))
+    if not setup.description.linear:
+        bench.context.executor.announce("Comparison of spectra", samples * len(ensembles))
     rng = bench.context.rng("comparison")
     winner = likeliest(ensembles, setup.capacities, rng, samples) if len(ensembles) > 1 else None
     name = winner if winner and decides else first
