@@ -1,5 +1,7 @@
 """Frequency grids for a critical spectrum."""
 
+from dataclasses import replace
+
 import numpy as np
 
 from osx_critex.arrays import Array, ComplexArray
@@ -48,8 +50,8 @@ def line_grid(band: tuple[float, float], lines: int | Array) -> Grid:
     For the entropy and the cap, each line stands for the frequencies nearest to it.
     """
     if isinstance(lines, int):
-        return Grid.uniform(band, lines)
+        return replace(Grid.uniform(band, lines), tones=True)
     omega = np.unique(lines)
     if omega[0] < band[0] * (1 - 1e-12) or omega[-1] > band[1] * (1 + 1e-12):
         raise InputError("analysis.lines: each must lie inside band_hz. Move it or widen the band.")
-    return Grid(omega, np.diff([band[0], *(omega[1:] + omega[:-1]) / 2, band[1]]))
+    return Grid(omega, np.diff([band[0], *(omega[1:] + omega[:-1]) / 2, band[1]]), tones=True)

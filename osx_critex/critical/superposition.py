@@ -40,6 +40,8 @@ def simulate_linear(
     coefficient of variation above 4%, importance sampling takes over, and stops at 5%.
     """
     matrix = SpectralMatrix.of(spectrum) if isinstance(spectrum, Spectrum) else spectrum
+    # A series that repeats within the duration would hide chances of failure.
+    matrix = matrix.split(matrix.grid.parts_for(duration))
     basis = response_basis(transfer, matrix, duration, envelope)
     samples = samples or SAMPLES
     static = np.asarray(transfer.static, dtype=float)

@@ -44,6 +44,12 @@ class SpectralMatrix:
         """The number of motions, m."""
         return int(self.psd.shape[1])
 
+    def split(self, parts: int) -> "SpectralMatrix":
+        """The same densities, with each bin cut into equal parts."""
+        if parts == 1:
+            return self
+        return SpectralMatrix(self.grid.split(parts), self.psd.repeat(parts, axis=0))
+
     def auto(self, index: int) -> Spectrum:
         """The spectrum of one motion, counted from 0."""
         return Spectrum(self.grid, self.psd[:, index, index].real.copy())

@@ -1,5 +1,6 @@
 """Power spectra of ground acceleration on bins: one-sided, per rad/s, variance = ∫ S dω."""
 
+import math
 from collections.abc import Callable
 from dataclasses import dataclass
 
@@ -13,10 +14,14 @@ REFERENCE_PSD = 0.02
 
 @dataclass(frozen=True, eq=False)
 class Grid:
-    """Bins that tile a band: the frequency that stands for each, and its width, in rad/s."""
+    """Bins that tile a band: the frequency that stands for each, and its width, in rad/s.
+
+    With ``tones``, a bin's variance lies at that one frequency instead of being spread over it.
+    """
 
     omega: Array
     d_omega: Array
+    tones: bool = False
 
     @classmethod
     def from_edges(cls, edges: Array) -> "Grid":
@@ -27,6 +32,15 @@ class Grid:
     def uniform(cls, band: tuple[float, float], bins: int) -> "Grid":
         """Equal bins on ``band`` (rad/s)."""
         return cls.from_edges(np.linspace(band[0], band[1], bins + 1))
+
+    def parts_for(self, duration: float) -> int:
+        """Into how many parts to cut each bin, lest a harmonic series repeat within ``duration``."""
+        return 1 if self.tones else math.ceil(self.d_omega.max() * duration / (2 * math.pi) - 1e-9)
+
+    def split(self, parts: int) -> "Grid":
+        """Each bin cut into equal parts."""
+        offsets = np.outer(self.d_omega, (np.arange(parts) + 0.5) / parts - 0.5)
+        return Grid((self.omega[:, None] + offsets).ravel(), (self.d_omega / parts).repeat(parts))
 
     def __len__(self) -> int:
         return len(self.omega)

@@ -17,6 +17,10 @@ from osx_critex.study.result import Result
 from osx_critex.study.setup import Setup
 
 NEGLIGIBLE = 1e-15
+FEW_TONES = (
+    "The motion is a sum of a few pure tones, which repeats itself or nearly so. It gives fewer "
+    "chances of failure than a continuous spectrum, so its simulated probability is too low."
+)
 _PEAK_QUANTILES = 200
 
 

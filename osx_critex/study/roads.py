@@ -1,7 +1,9 @@
 """Which analysis a model and its ground motion call for."""
 
 from collections.abc import Callable
+from dataclasses import replace
 
+from osx_critex.errors import InputError
 from osx_critex.study.comparison import compare_with_records
 from osx_critex.study.context import Context
 from osx_critex.study.export import export_step
@@ -26,6 +28,15 @@ def analyse(setup: Setup, study: StructuralStudy, context: Context) -> Result:
     def at_its_angle(setup: Setup) -> Result:
         return compare_with_records(_road(setup, study)(setup, study, context), setup, context)
 
+    if not is_steady_and_linear(setup, study):
+        if study.analysis.family != "optimal":
+            raise InputError(
+                "analysis.family: the mixed spectrum is for a linear model with no envelope and "
+                "no random parameter. Remove the key."
+            )
+    elif study.search.model_fields_set:
+        idle = "[search] has no effect on a linear model in its steady state."
+        setup = replace(setup, warnings=(idle, *setup.warnings))
     if study.export is not None:
         export_step(study.export, setup)  # refuses what cannot be written before the long work
     if setup.excitation.angle == "worst":

@@ -60,10 +60,20 @@ class Setup:
         known, estimated, record_warnings = _known_values(excitation, envelope, records)
         spectrum = build_spectrum(excitation, known.get("energy"), context)
         if spectrum is not None:
+            for name in ("zero_crossing_rate", "entropy_rate", "peak_psd"):
+                if getattr(excitation, name) is not None:
+                    raise InputError(
+                        f"excitation.{name} has no effect on a given spectrum. Remove it."
+                    )
             known = {"energy": spectrum.variance(excitation.band)}
         constraints = _constraints(excitation, known)
         source, model = load_model(study.model, context)
         description = describe(context.executor, model)
+        if excitation.angle is not None and description.dimensions < 3 and not excitation.vertical:
+            raise InputError(
+                "excitation.angle needs a 3-D model: here it would tilt the motion upwards. Give "
+                "a direction, or vertical = 3 if the model is a plan."
+            )
         upright = model.journal.vertical
         if excitation.vertical is None and upright is not None and description.dimensions == 3:
             excitation = excitation.model_copy(update={"vertical": upright + 1})
@@ -80,7 +90,11 @@ class Setup:
             constraints=constraints,
             estimated=estimated,
             given_spectrum=spectrum,
-            warnings=(*model_warnings(model, description), *record_warnings),
+            warnings=(
+                *model_warnings(model, description),
+                *_band_warning(excitation, description),
+                *record_warnings,
+            ),
         )
 
     @property
@@ -107,6 +121,13 @@ def model_warnings(model: Model, description: Description) -> tuple[str, ...]:
     """What the loader, the model's modes and its weight in the stated units give cause for."""
     absurd = weigh(model.journal, description).warnings(model.units)
     return (*model.journal.notes, *description.warnings, *absurd)
+
+
+def _band_warning(excitation: ExcitationTable, description: Description) -> list[str]:
+    low, high = excitation.band_hz
+    if low <= (frequency := 1 / description.periods[0]) <= high:
+        return []
+    return [f"The first mode, at {frequency:.3g} Hz, lies outside band_hz, so nothing resonates."]
 
 
 def horizontal_input(excitation: ExcitationTable, degrees: float) -> Input:

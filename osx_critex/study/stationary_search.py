@@ -212,16 +212,12 @@ def coarse_grid_warning(stds: Array, refined: Array, grid: Grid) -> list[str]:
 
 
 def realism_warnings(setup: Setup) -> list[str]:
-    warnings = []
-    if not setup.constraints.entropy_rate and setup.constraints.peak_psd is None:
-        warnings.append(
+    """For a searched spectrum that nothing keeps broad."""
+    if setup.constraints.entropy_rate or setup.constraints.peak_psd is not None:
+        return []
+    return [
+        (
             "With neither entropy_rate nor peak_psd the critical motion is one or two pure tones. "
             "It bounds the variance, but no earthquake looks like it."
         )
-    low, high = setup.excitation.band_hz
-    if not low <= (frequency := 1 / setup.description.periods[0]) <= high:
-        warnings.append(
-            f"The first mode, at {frequency:.3g} Hz, lies outside band_hz, so no motion of this "
-            "study resonates with it."
-        )
-    return warnings
+    ]

@@ -1,6 +1,5 @@
 """The result for a linear model in its steady state, once its spectrum is chosen."""
 
-from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
@@ -8,7 +7,6 @@ import pandas as pd
 from scipy.special import ndtr
 
 from osx_critex.critical.capacity import mean_capacity
-from osx_critex.critical.peak_index import PeakLimit
 from osx_critex.critical.simulated import Simulated
 from osx_critex.critical.stationary import SteadyState
 from osx_critex.critical.superposition import simulate_linear
@@ -62,7 +60,7 @@ def steady_result(
         "fe_analyses": {"search": 0, "verification": 0},
         "assumptions": [*_assumptions(setup), *chosen.assumptions, *transfer.approximations],
         "warnings": [
-            *_warnings(setup, steady.limits, simulated, estimates["failure_probability"], rival),
+            *_warnings(setup, steady, simulated, estimates["failure_probability"], rival),
             *chosen.warnings,
             *setup.warnings,
         ],
@@ -153,14 +151,14 @@ def _assumptions(setup: Setup) -> list[str]:
 
 def _warnings(
     setup: Setup,
-    limits: Sequence[PeakLimit],
+    steady: SteadyState,
     simulated: Simulated,
     analytical: float,
     rival: tuple[str, float] | None,
 ) -> list[str]:
     warnings = [
         f"The static part of {response.name} alone exceeds its capacity."
-        for response, limit in zip(setup.responses, limits, strict=True)
+        for response, limit in zip(setup.responses, steady.limits, strict=True)
         if abs(limit.static) >= mean_capacity(limit.capacity)
     ]
     headline = simulated.failure_probability
@@ -175,4 +173,6 @@ def _warnings(
             f"The analytical estimate, {analytical:.3g}, is far from the simulated probability. "
             "First-passage formulas are rough for such a response: rely on the simulation."
         )
+    if steady.grid.tones:
+        warnings.append(findings.FEW_TONES)
     return warnings

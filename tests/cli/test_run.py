@@ -59,6 +59,12 @@ def test_a_study_writes_its_result_and_nothing_beside_the_script(oscillator_stud
         ('"oscillator.py"', '"absent.py"', "absent.py"),
         ("node = 2", "node = 99", "node 99"),
         ("band_hz", "direction = 2\nband_hz", "direction"),
+        ("band_hz", "angle = 60\nband_hz", "angle needs a 3-D model"),
+        (
+            "\n[analysis]",
+            'envelope = {kind = "boxcar"}\n[analysis]\nfamily = "mixed"',
+            "no envelope",
+        ),
         ("ops.mass(2, 1.0)", "", "mass"),
         ("ops.rayleigh", "# ", "damping"),
         ("ops.fix(1, 1)", "ops.mass(1, 1.0)", "mechanism"),

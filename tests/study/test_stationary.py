@@ -99,3 +99,18 @@ def test_a_huge_capacity_gives_a_finite_index_and_no_bare_zero(run):
     result = run(("capacity = 0.4", "capacity = 100.0"))
     assert "below 1e-15" in result["verdict"]
     assert result["reliability_index"] == pytest.approx(100 / result["responses"][0]["std"], 0.01)
+
+
+def test_coarse_bins_do_not_hide_chances_of_failure(run):
+    given = [
+        ("zero_crossing_rate = 1.64\nentropy_rate = 0.095", 'spectrum = { kind = "white" }'),
+        ("omega = 2 * math.pi", "omega = 10 * math.pi"),
+        ("25.0]\nduration = 10.0", "8.0]\nduration = 30.0"),
+        ("capacity = 0.4", "capacity = 0.0135"),
+        ("samples", 'kind = "reliability"\nsamples'),
+    ]
+    fine, coarse = (
+        run(*given, *more)["verification"] for more in ([], [("= 1000", "= 1000\nbins = 64")])
+    )
+    assert 0.05 < fine["failure_probability"] < 0.5
+    assert coarse["failure_probability"] == pytest.approx(fine["failure_probability"], rel=0.25)

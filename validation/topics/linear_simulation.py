@@ -64,7 +64,7 @@ def _against_transients(structure: Structure, executor: Executor) -> Iterator[Ro
 
 def _tone(frame: Structure) -> Iterator[Row]:
     """A tone's peak is its Rayleigh amplitude."""
-    tone = Spectrum(Grid(np.array([_FRAME_OMEGA]), np.ones(1)), np.ones(1))
+    tone = Spectrum(Grid(np.array([_FRAME_OMEGA]), np.ones(1), tones=True), np.ones(1))
     std = FRAME_STIFFNESS / (2 * _FRAME_ZETA * _FRAME_OMEGA**2)
     sigma = math.sqrt(math.log(1 + 0.2**2))
     density = stats.lognorm(sigma, scale=8.5 * std * math.exp(-(sigma**2) / 2)).pdf

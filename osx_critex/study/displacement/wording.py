@@ -130,6 +130,8 @@ def _spectrum_warnings(
         yield f"{CASES['scaled down']} It has {spectrum['attained']['energy']:.4g} m²/s⁴."
     elif scaled := sum(isinstance(s, Sample) and "scaled down" in s.cases for s in drawn):
         yield f"For {scaled:,} of the sampled structures: {CASES['scaled down']}"
-    low, high = study.excitation.band_hz if study.excitation else (0.0, math.inf)
-    if not low <= (frequency := 1 / data["model"]["periods"][0]) <= high:
-        yield f"The first mode, at {frequency:.3g} Hz, lies outside band_hz, so nothing resonates."
+    if spectrum["family"] != "given":
+        yield (
+            "The spectrum is chosen by variance. A broader one within the same constraints can "
+            'give a lower index on the peak: try a lower peak_psd, or kind = "critical".'
+        )

@@ -17,7 +17,6 @@ def run(study: StructuralStudy, context: Context) -> Result:
             "excitation.spectrum is missing, and a reliability study needs it. Add one, such as "
             'spectrum = { kind = "kanai-tajimi" }.'
         )
-    for name in ("zero_crossing_rate", "entropy_rate", "peak_psd"):
-        if getattr(excitation, name) is not None:
-            raise InputError(f"excitation.{name} has no effect on a given spectrum. Remove it.")
+    if study.analysis.family != "optimal":
+        raise InputError("analysis.family has no effect on a given spectrum. Remove it.")
     return analyse(Setup.of(study, context), study, context)

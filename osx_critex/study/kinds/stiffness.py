@@ -85,6 +85,8 @@ def run(study: StiffnessStudy, context: Context) -> Result:
     if nominal.period[0] > 0:
         known = model_warnings(model, describe(context.executor, model))
     data["warnings"] = [*_warnings(joint, x, found, data), *known]
+    if study.excitation is not None:
+        data["warnings"].append("[excitation] plays no part in a stiffness study.")
     drawn = pd.DataFrame(x, columns=[f"parameter_{name}" for name in joint.names])
     tables = {"samples": pd.concat([drawn, found], axis=1)}
     for name, values in (("stiffness", stiffness), ("period", period)):

@@ -29,7 +29,8 @@ _HEADLINES = (
     "failure_probability",
     "reliability_index",
     "stiffness.mean",
-    "risk.annual_rate",
+    "risk.worst.annual_rate",
+    "risk.ordinary.annual_rate",
     "hazard.annual_rate",
     "responses[1].std",
 )

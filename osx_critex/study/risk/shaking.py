@@ -21,7 +21,7 @@ from osx_critex.study.roads import is_steady_and_linear
 from osx_critex.study.schema.risk import RiskStudy
 from osx_critex.study.setup import Setup
 from osx_critex.study.stationary import transfer_and_limits
-from osx_critex.study.stationary_search import choose_spectrum
+from osx_critex.study.stationary_search import choose_spectrum, realism_warnings
 
 SUPERPOSED_SAMPLES, VARIED_SAMPLES, INTEGRATED_SAMPLES = 4000, 400, 100
 _SCREENING_SAMPLES = 1500
@@ -83,6 +83,7 @@ def shaking_of(
         spectrum=choice.matrix.auto(0),
         status=choice.status,
         assumptions=[f"The critical spectrum is the search's choice: {choice.name}."],
+        warnings=realism_warnings(setup),
     )
 
 

@@ -15,6 +15,8 @@ from osx_critex.fe.execution import executor as executor_module
 
 SQUARES = [n * n for n in range(6)]
 RUN = """
+import signal
+signal.signal(signal.SIGINT, signal.default_int_handler)  # a background job inherits "ignore"
 import sys, sample_tasks
 from osx_critex.fe.execution import open_executor
 folder = sys.argv[1]
