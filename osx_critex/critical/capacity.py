@@ -12,6 +12,7 @@ Capacity = float | Variable
 """Capacities are independent of each other and of the ground motion."""
 
 _NODES = np.linspace(-12.0, 12.0, 481)
+_WEIGHTS = softmax(-(_NODES**2) / 2)
 
 
 def is_fixed(capacity: Capacity) -> bool:
@@ -46,5 +47,6 @@ def chance_any_exceeded(capacities: Sequence[Capacity], peaks: Array) -> Array:
 
 def quadrature(capacity: Capacity) -> tuple[Array, Array]:
     """Values and weights that average a smooth function over the capacity, tails included."""
-    nodes = np.zeros(1) if is_fixed(capacity) else _NODES
-    return capacity_at(capacity, nodes), softmax(-(nodes**2) / 2)
+    if is_fixed(capacity):
+        return np.array([capacity], dtype=float), np.ones(1)
+    return capacity_at(capacity, _NODES), _WEIGHTS

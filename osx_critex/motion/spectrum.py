@@ -34,7 +34,7 @@ class Grid:
         return cls.from_edges(np.linspace(band[0], band[1], bins + 1))
 
     def parts_for(self, duration: float) -> int:
-        """Into how many parts to cut each bin, lest a harmonic series repeat within ``duration``."""
+        """The parts to cut each bin into, so that a series does not repeat within ``duration``."""
         return 1 if self.tones else math.ceil(self.d_omega.max() * duration / (2 * math.pi) - 1e-9)
 
     def split(self, parts: int) -> "Grid":

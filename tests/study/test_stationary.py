@@ -72,6 +72,8 @@ def test_methods_one_and_two_do_no_worse_than_three_by_their_own_measure(run, ob
     edits = [
         ("capacity = 0.4", 'capacity = { distribution = "gumbel", mean = 0.6, cov = 0.1 }'),
         ("rate = 0.095", "rate = 0.063"),
+        ("25.0]\nduration = 10.0", "3.0]\nduration = 10.0\nreference_psd = 0.5"),
+        ("= 1000", "= 100\nbins = 150"),
     ]
     third, own = run(*edits), run(*edits, ("samples", f'objective = "{objective}"\nsamples'))
     assert own.converged
