@@ -8,6 +8,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
+from osx_critex.arrays import Array
 from osx_critex.bundled import MODELS
 from osx_critex.critical.ascent import over_lines
 from osx_critex.critical.grids import resonance_grid
@@ -18,7 +19,7 @@ from osx_critex.fe.transfer import Transfer, transfer_function
 from osx_critex.fe.transient import GroundMotion, run_transients
 from osx_critex.motion.harmonic import HarmonicSeries, coefficients
 from osx_critex.motion.spectral_matrix import SpectralMatrix
-from osx_critex.motion.spectrum import Grid
+from osx_critex.motion.spectrum import Grid, Spectrum
 from osx_critex.study.context import Context
 from osx_critex.study.document import read_document
 from osx_critex.study.schema.structural import StructuralStudy
@@ -27,6 +28,7 @@ from osx_critex.study.setup import Setup
 from .measurement import Measurement
 
 CHIMNEY = MODELS / "chimney" / "study.toml"
+SLSQP_PATIENCE = 30.0  # seconds; on 1,000 bins it needs many minutes
 
 
 def measure() -> Iterator[Measurement]:
@@ -38,7 +40,8 @@ def measure() -> Iterator[Measurement]:
             executor, setup.model, setup.inputs, setup.responses, setup.band[1]
         )
         yield _simulation(setup, transfer, executor)
-    yield from _solver(setup, transfer)
+    for bins in (200, 1000):
+        yield from _solver(setup, transfer, bins)
 
 
 def _whole_study() -> Measurement:
@@ -52,25 +55,35 @@ def _whole_study() -> Measurement:
     return Measurement("chimney study, start to report", float(np.median(seconds)), "s", 10)
 
 
-def _solver(setup: Setup, transfer: Transfer) -> Iterator[Measurement]:
-    grid = Grid.uniform(setup.band, 1000)
+def _solver(setup: Setup, transfer: Transfer, bins: int) -> Iterator[Measurement]:
+    """SLSQP has exact gradients. Where it is stopped, the ratio of times is a lower bound."""
+    grid = Grid.uniform(setup.band, bins)
     gain = np.abs(transfer.at(grid.omega)[0, 0]) ** 2
     start = time.perf_counter()
     ours = worst_spectrum(gain, grid, setup.constraints)
     middle = time.perf_counter()
-    slsqp = over_lines(lambda s: (float(gain @ s.variances), gain), grid, setup.constraints)
+
+    def variance(spectrum: Spectrum) -> tuple[float, Array]:
+        if time.perf_counter() - middle > SLSQP_PATIENCE:
+            raise TimeoutError
+        return float(gain @ spectrum.variances), gain
+
+    try:
+        theirs = over_lines(variance, grid, setup.constraints).value
+    except TimeoutError:
+        theirs = None
     ours_seconds, slsqp_seconds = middle - start, time.perf_counter() - middle
     yield Measurement(
-        "critical spectrum on 1,000 bins: SLSQP's time over ours",
+        f"critical spectrum on {bins:,} bins: SLSQP's time over ours",
         slsqp_seconds / ours_seconds,
         "times",
-        100,
+        100 if bins >= 1000 else None,
         "at least",
-        f"{slsqp_seconds:.1f} s with exact gradients, against {1000 * ours_seconds:.0f} ms",
+        f"{slsqp_seconds:.1f} s{'' if theirs else ' and unfinished'}, against "
+        f"{1000 * ours_seconds:.0f} ms",
     )
-    yield Measurement(
-        "its variance over SLSQP's", ours.value / slsqp.value, "", 1 - 1e-6, "at least"
-    )
+    best, name = (theirs, "SLSQP's") if theirs else (ours.bound, "the proven bound")
+    yield Measurement(f"our variance over {name}", ours.value / best, "", 1 - 1e-6, "at least")
 
 
 def _simulation(setup: Setup, transfer: Transfer, executor: Executor) -> Measurement:

@@ -92,5 +92,5 @@ def _batches(basis: ResponseBasis, samples: int) -> Iterator[int]:
 def mean_of(values: Array, method: str, peaks: Array) -> Simulated:
     """The estimate that independent, unbiased ``values`` give, one a motion."""
     mean = float(values.mean())
-    cov = float(np.std(values / mean, ddof=1) / np.sqrt(len(values))) if mean else None
+    cov = float(np.std(values / mean) / np.sqrt(max(len(values) - 1, 1))) if mean else None
     return Simulated(min(mean, 1.0), cov, len(values), method, peaks)

@@ -108,7 +108,7 @@ def _verdict(simulated: Simulated, rival: tuple[str, float] | None, setup: Setup
     verdict = findings.verdict(simulated, setup.duration, subject)
     if rival is None:
         return verdict
-    return f"{verdict} Another spectrum within the same constraints gives {rival[1]:.2g}."
+    return f"{verdict} Another spectrum within the same constraints gives {rival[1]:#.2g}."
 
 
 def _peaks_table(simulated: Simulated, steady: SteadyState, spectrum: Spectrum) -> pd.DataFrame:
@@ -166,7 +166,7 @@ def _warnings(
         warnings.append(
             "The critical spectrum is worst for its objective, but not the likeliest to cause "
             f"failure. The spectrum '{rival[0]}' also meets the constraints, and its simulated "
-            f"failure probability is {rival[1]:.2g}: judge safety by that."
+            f"failure probability is {rival[1]:#.2g}: judge safety by that."
         )
     if headline > findings.NEGLIGIBLE and not 2 / 3 < analytical / headline < 3 / 2:
         warnings.append(

@@ -331,3 +331,19 @@ def test_a_budget_leaves_the_best_so_far_marked_as_such(run, analyses, simulated
 def test_impossible_settings_are_refused(run, changes, words):
     with pytest.raises(InputError, match=words):
         run(cubic(1.0), sway(0.05), **changes)
+
+
+def test_broader_spectra_are_compared_even_where_failure_is_rare(run, linear):
+    excitation = {"envelope": {"kind": "boxcar"}, "duration": 20.0, "entropy_rate": None}
+    result = run(
+        linear,
+        sway(0.5),
+        excitation=excitation,
+        analysis={"samples": 500, "bins": 150},
+        search={"comparison_samples": None},
+    )
+    own = result["verification"]["failure_probability"]
+    assert own < 1e-4
+    assert all(other["verification"]["cov"] < 0.2 for other in result["comparisons"])
+    assert any("capped" in other["spectrum"] for other in result["comparisons"])
+    assert any("pure tones" in warning for warning in result["warnings"])

@@ -2,8 +2,10 @@
 
 import dataclasses
 import math
+from collections import deque
 from collections.abc import Iterator
 from concurrent.futures import ThreadPoolExecutor
+from contextlib import ExitStack
 from typing import Any
 
 import numpy as np
@@ -27,7 +29,8 @@ from osx_critex.study.setup import load_model, model_warnings
 STUDY = StiffnessStudy
 
 _BLOCKS = 20
-_BATCH = 1000
+_BATCH = 500
+_SCRIPTS = 2
 _FEWEST_PHYSICAL = 10
 _ROUND_OFF = 1e-9
 
@@ -109,21 +112,29 @@ def _dimensions(journal: Journal) -> int:
     return max(int(command.option("-ndm") or 3) for command in journal.named("model"))
 
 
+def _loaded_batches(
+    source: ModelSource, sets: list[dict[str, float]]
+) -> Iterator[list[Journal | str]]:
+    """Running the script is the slow part, so copies of it build batches ahead, in turn."""
+    batches = [sets[start : start + _BATCH] for start in range(0, len(sets), _BATCH)]
+    with ExitStack() as stack:
+        scripts = [stack.enter_context(open_script(source)) for _ in batches[:_SCRIPTS]]
+        ahead = stack.enter_context(ThreadPoolExecutor(len(scripts)))
+        coming = deque(map(ahead.submit, (script.load_each for script in scripts), batches))
+        for number in range(len(batches)):
+            loaded = coming.popleft().result()
+            if (later := number + len(scripts)) < len(batches):
+                coming.append(ahead.submit(scripts[later % len(scripts)].load_each, batches[later]))
+            yield loaded
+
+
 def _push_all(
     source: ModelSource, sets: list[dict[str, float]], node: int, dof: int, context: Context
 ) -> pd.DataFrame:
     """Each sample's stiffness and period, or its problem; in batches, to keep memory flat."""
     rows: list[tuple[float, float, str | None]] = []
-    with (
-        open_script(source) as script,
-        ThreadPoolExecutor(1) as ahead,
-        progress.task("Samples", len(sets)) as advance,
-    ):
-        coming = ahead.submit(script.load_each, sets[:_BATCH])
-        for end in range(_BATCH, len(sets) + _BATCH, _BATCH):
-            loaded = coming.result()
-            # The script builds the next batch while the workers push this one.
-            coming = ahead.submit(script.load_each, sets[end : end + _BATCH])
+    with progress.task("Samples", len(sets)) as advance:
+        for loaded in _loaded_batches(source, sets):
             journals = [journal for journal in loaded if isinstance(journal, Journal)]
             lateral = lateral_properties(context.executor, journals, node, dof)
             reasons = (reason or None for reason in lateral.reasons)

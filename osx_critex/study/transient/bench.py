@@ -136,6 +136,11 @@ class Bench:
         """The longest that matters to a response, s."""
         return _first_period(self.initial.transfer)
 
+    @property
+    def superposes(self) -> bool:
+        """Whether ``simulate_linear`` applies: one linear structure on one support."""
+        return self.dynamics is self.initial and not self.ground.grouped
+
     def ensemble(self, matrix: SpectralMatrix) -> Ensemble:
         """With no motion in it yet."""
         steady = self.setup.envelope is None and not self.setup.description.hysteretic

@@ -29,6 +29,7 @@ class Choice:
 
     ``optimum`` is the design point of the spectrum that the objective itself asks for, found on
     ``searched``. ``name`` says which spectrum was chosen, among the ``rivals`` simulated.
+    ``untold`` are candidates under which too few motions failed to rank them.
     """
 
     designs: list[Design]
@@ -38,6 +39,7 @@ class Choice:
     status: str
     name: str = SMALLEST_INDEX
     rivals: dict[str, Ensemble] = field(default_factory=dict)
+    untold: dict[str, SpectralMatrix] = field(default_factory=dict)
     surface_beta: float | None = None
 
     @property
@@ -83,19 +85,19 @@ def _by_design_points(bench: Bench, search: Search) -> Choice:
     searched = bench.at_means() if seeks_variance(bench) and bench.joint else bench
     own = (search if searched is bench else searched.search()).designs(bench.worst, bench.neutral)
     optimum, trail = governing(own), list(search.trail)
-    name, matrix, rivals = _compared(bench, search, own)
+    name, matrix, rivals, untold = _compared(bench, search, own)
     if searched is bench:
         designs = [search.under(matrix, design) for design in own]
     else:
         designs = search.designs(lambda _: matrix, matrix)
     status = optimum.iterate.status if not optimum.converged else governing(designs).iterate.status
-    return Choice(designs, optimum, searched, trail or search.trail, status, name, rivals)
+    return Choice(designs, optimum, searched, trail or search.trail, status, name, rivals, untold)
 
 
 def _compared(
     bench: Bench, search: Search, own: list[Design]
-) -> tuple[str, SpectralMatrix, dict[str, Ensemble]]:
-    """The chosen spectrum's name and matrix, and the simulations of all that were compared."""
+) -> tuple[str, SpectralMatrix, dict[str, Ensemble], dict[str, SpectralMatrix]]:
+    """The chosen spectrum's name and matrix, and ``rivals`` and ``untold`` of the choice."""
     setup, optimum = bench.setup, governing(own)
     first = "largest variance" if seeks_variance(bench) else SMALLEST_INDEX
     samples = bench.study.search.comparison_samples
@@ -109,7 +111,7 @@ def _compared(
     elif samples is None:
         samples = _COMPARISON_SAMPLES if decides else 0
     if not samples or setup.given_spectrum is not None or not optimum.point.z.any():
-        return first, optimum.point.matrix, {}
+        return first, optimum.point.matrix, {}, {}
 
     candidates = _distinct({first: optimum.point.matrix, **_candidates(bench, search, own)})
     ensembles = {name: bench.ensemble(matrix) for name, matrix in candidates.items()}
@@ -118,7 +120,9 @@ def _compared(
     rng = bench.context.rng("comparison")
     winner = likeliest(ensembles, setup.capacities, rng, samples) if len(ensembles) > 1 else None
     name = winner if winner and decides else first
-    return name, candidates[name], ensembles if winner else {}
+    if winner:
+        return name, candidates[name], ensembles, {}
+    return name, candidates.pop(name), {}, candidates
 
 
 def _candidates(bench: Bench, search: Search, own: list[Design]) -> dict[str, SpectralMatrix]:

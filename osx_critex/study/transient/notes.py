@@ -2,10 +2,11 @@
 
 import math
 from collections import Counter
+from dataclasses import replace
 
 from osx_critex.critical.transient.verification import Verification
 from osx_critex.study import findings
-from osx_critex.study.stationary_search import asked_grid
+from osx_critex.study.stationary_search import asked_grid, realism_warnings
 from osx_critex.study.transient.bench import Bench
 from osx_critex.study.transient.choice import Choice, seeks_variance
 from osx_critex.study.transient.simulation import largest_stds
@@ -95,6 +96,11 @@ def _how_found(bench: Bench, choice: Choice) -> list[str]:
             f"{len(choice.rivals)} admissible spectra were simulated on common random numbers, "
             f"and the result is for this one: {choice.name}. The verification uses fresh motions."
         )
+    elif setup.given_spectrum is None and not choice.untold:
+        notes.append(
+            "No other spectrum was simulated, and a broader one may be likelier to cause failure; "
+            'objective = "failure-probability" compares several.'
+        )
     if bench.search().is_blind(optimum.step):
         notes.append(
             "The model is too large for its tangents to be kept. The gradient is the initial "
@@ -124,6 +130,13 @@ def warnings(
     """``change`` is that of the design point's peak when the time step is halved."""
     setup, simulated = bench.setup, verification.simulated
     found = [*_failed_analyses(bench, verification), *_coarse_grid(bench, choice)]
+    if setup.given_spectrum is None:
+        found += realism_warnings(replace(setup, constraints=bench.constraints[0]))
+    if choice.untold and not bench.superposes:
+        found.append(
+            "Too few motions failed to compare spectra. A broader one within the constraints may "
+            "be several times likelier to cause failure: try a lower peak_psd."
+        )
     found += [
         f"For {setup.responses[design.response].name}, the search for a design point ended "
         f"early ({design.iterate.status}), so the analytical estimates leave it out. The "
@@ -187,9 +200,6 @@ def _coarse_grid(bench: Bench, choice: Choice) -> list[str]:
             f"{ratio:.0%} of the standard deviation that a refined grid gives. Leave out bins and "
             "lines for a result to rely on."
         )
-    if bench.study.analysis.lines is not None:
-        found.append(
-            "The motion is a sum of a few pure tones, which repeats itself or nearly so. It gives "
-            "fewer chances of failure than a continuous spectrum."
-        )
+    if bench.ground.grid.tones:
+        found.append(findings.FEW_TONES)
     return found

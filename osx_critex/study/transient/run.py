@@ -6,9 +6,10 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from osx_critex.arrays import Array
 from osx_critex.critical.simulated import Simulated
+from osx_critex.critical.superposition import mean_of, simulate_linear
 from osx_critex.critical.transient.crossings import Tail
-from osx_critex.critical.transient.ensemble import Ensemble
 from osx_critex.critical.transient.verification import Verification
 from osx_critex.fe.execution import BudgetExceeded
 from osx_critex.motion.site_spectra import KanaiTajimi
@@ -24,9 +25,10 @@ from osx_critex.study.transient import design as designs
 from osx_critex.study.transient import notes
 from osx_critex.study.transient.bench import Bench
 from osx_critex.study.transient.choice import OUT_OF_BUDGET, Choice, choose_spectrum, seeks_variance
-from osx_critex.study.transient.simulation import Simulation, simulate
+from osx_critex.study.transient.simulation import Simulation, largest_stds, simulate
 
 _MOST_UNRESOLVED = 0.25  # of the probability, resting on analyses that failed short of capacity
+_RIVAL_SAMPLES = 500
 _ANALYSES_FAILED = "too many FE analyses failed"
 
 
@@ -50,11 +52,6 @@ def run_transient_study(setup: Setup, study: StructuralStudy, context: Context) 
     if not executor.exhausted:
         simulation = simulate(bench, choice.matrix, tails)
     verification, spectrum = simulation.verification, choice.matrix.auto(0)
-    comparisons = [
-        _comparison(name, ensemble, setup)
-        for name, ensemble in choice.rivals.items()
-        if name != choice.name
-    ]
     data = {
         "status": _status(choice, verification),
         "model": findings.model_block(setup),
@@ -69,7 +66,7 @@ def run_transient_study(setup: Setup, study: StructuralStudy, context: Context) 
         "optimality_gap": _gap(bench, choice),
         "design_point": designs.design_block(bench, choice.design),
         "search": _search_block(bench, choice, step_change),
-        "comparisons": comparisons,
+        "comparisons": _comparisons(bench, choice),
         "fe_analyses": {
             "search": searched - at_start,
             "verification": executor.analyses - searched,
@@ -84,7 +81,9 @@ def run_transient_study(setup: Setup, study: StructuralStudy, context: Context) 
     tables |= _spectrum_tables(bench, choice, simulation)
     result = _with_verdict(Result(data, tables), setup, verification.simulated)
     result = with_supports(result, setup, choice.matrix)
-    motion = bench.ground.motion(choice.design.point.z, bench.ground.steps)
+    # A linear steady state's design point has no build-up from rest, so the export makes its own.
+    steady = setup.description.linear and setup.envelope is None
+    motion = None if steady else bench.ground.motion(choice.design.point.z, bench.ground.steps)
     return export_motions(result, study.export, setup, context, choice.matrix, motion)
 
 
@@ -137,8 +136,8 @@ def _with_verdict(result: Result, setup: Setup, simulated: Simulated | None) -> 
         verdict = findings.verdict(simulated, setup.duration, under)
         if rival := worse_rival(result["comparisons"], simulated):
             verdict += (
-                f" Another admissible spectrum ({rival[0]}) gives about {rival[1]:.2g}: ask for "
-                'objective = "failure-probability".'
+                f" Another admissible spectrum ({rival[0]}) gives about {rival[1]:#.2g}: judge "
+                "safety by that."
             )
     result = findings.withheld_unless_converged(
         Result(result.data | {"verdict": verdict}, result.tables)
@@ -207,15 +206,26 @@ def _search_block(bench: Bench, choice: Choice, step_change: float | None) -> di
     return block
 
 
-def _comparison(name: str, ensemble: Ensemble, setup: Setup) -> dict[str, Any]:
-    chances = ensemble.chances(setup.capacities)
-    mean = float(chances.mean())
-    cov = float(chances.std()) / mean / math.sqrt(max(len(chances) - 1, 1)) if mean else None
-    simulated = Simulated(mean, cov, len(chances), "common random numbers", ensemble.peaks)
+def _comparisons(bench: Bench, choice: Choice) -> list[dict[str, Any]]:
+    """Where failures are too rare to count, a linear model's rivals get importance sampling."""
+    setup, compared = bench.setup, []
+    for name, ensemble in choice.rivals.items():
+        if name != choice.name:
+            chances = ensemble.chances(setup.capacities)
+            simulated = mean_of(chances, "common random numbers", ensemble.peaks)
+            compared.append(_comparison(name, simulated, ensemble.stds()))
+    for name, matrix in choice.untold.items() if bench.superposes else ():
+        question = bench.initial.transfer, matrix, setup.capacities, setup.duration, setup.envelope
+        simulated = simulate_linear(*question, bench.context.rng(name), _RIVAL_SAMPLES)
+        compared.append(_comparison(name, simulated, largest_stds(bench, matrix)))
+    return compared
+
+
+def _comparison(name: str, simulated: Simulated, stds: Array) -> dict[str, Any]:
     return {
         "spectrum": name,
         "meets_constraints": True,
-        "std": ensemble.stds(),
+        "std": stds,
         "failure_probability": None,
         "verification": findings.verification_block(simulated),
     }

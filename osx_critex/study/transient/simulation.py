@@ -1,6 +1,5 @@
 """The verification of a transient study's spectrum, on motions that its search has not seen."""
 
-import math
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -11,7 +10,6 @@ from osx_critex.critical.transient.crossings import Tail
 from osx_critex.critical.transient.point import Point
 from osx_critex.critical.transient.verification import Verification, verify
 from osx_critex.motion.spectral_matrix import SpectralMatrix
-from osx_critex.motion.spectrum import Grid
 from osx_critex.study.transient.bench import Bench
 
 FE_SAMPLES = 400
@@ -34,14 +32,14 @@ class Simulation:
 def simulate(bench: Bench, matrix: SpectralMatrix, tails: list[Tail]) -> Simulation:
     """First passage under ``matrix``; the ``tails`` guide importance sampling."""
     setup, samples = bench.setup, bench.study.analysis.samples
-    rng, splits = bench.context.rng("verification"), _splits(bench)
+    rng, splits = bench.context.rng("verification"), matrix.grid.parts_for(setup.duration)
     if splits > 1:
-        matrix = _split(matrix, splits)
+        matrix = matrix.split(splits)
         bench = bench.on(replace(bench.ground, grid=matrix.grid))
         tails = [_on_split_bins(tail, matrix, splits) for tail in tails]
     plain, exact = bench.ensemble(matrix), bench.dynamics is bench.initial
 
-    if exact and not bench.ground.grouped:
+    if bench.superposes:
         transfer = bench.initial.transfer
         simulated = simulate_linear(
             transfer, matrix, setup.capacities, setup.duration, setup.envelope, rng, samples
@@ -67,19 +65,6 @@ def largest_stds(bench: Bench, matrix: SpectralMatrix) -> Array:
     """Of the initial linear structure's responses, over time."""
     responses = range(len(bench.setup.responses))
     return np.array([bench.initial.std_history(matrix, j).max() for j in responses])
-
-
-def _splits(bench: Bench) -> int:
-    """A series on bins dω apart repeats after 2π/dω, which would hide chances of failure."""
-    if bench.study.analysis.bins is None:
-        return 1
-    return math.ceil(bench.ground.grid.d_omega[0] * bench.setup.duration / (2 * math.pi) - 1e-9)
-
-
-def _split(matrix: SpectralMatrix, splits: int) -> SpectralMatrix:
-    grid = matrix.grid
-    band = grid.omega[0] - grid.d_omega[0] / 2, grid.omega[-1] + grid.d_omega[-1] / 2
-    return SpectralMatrix(Grid.uniform(band, splits * len(grid)), matrix.psd.repeat(splits, axis=0))
 
 
 def _on_split_bins(tail: Tail, matrix: SpectralMatrix, splits: int) -> Tail:
