@@ -64,7 +64,7 @@ class Ground:
     @cached_property
     def time(self) -> Array:
         """Seconds from the start of the analysis."""
-        return self.dt * np.arange(self.steps + 1)
+        return self.dt * np.arange(self.steps + 1, dtype=float)
 
     def observed_time(self, step: int) -> float:
         """Seconds from the start of the observation."""

@@ -190,7 +190,7 @@ class Search:
         exact = isinstance(self.dynamics, Superposed)
         if self.step or exact or (ground.envelope is None and not self.hysteretic):
             return 0
-        plateau = np.count_nonzero(stds[ground.first :] >= _PLATEAU * stds.max())
+        plateau = int(np.count_nonzero(stds[ground.first :] >= _PLATEAU * stds.max()))
         return max(min(plateau // 3, (ground.steps - ground.first) // 4), 2 * self._reach, 1)
 
     def _over_time(self, design: Design, spacing: int, worst: Worst) -> Design:

@@ -106,7 +106,7 @@ class Superposed:
     @cached_property
     def _series(self) -> HarmonicSeries:
         ground = self.ground
-        time = ground.dt * np.arange(ground.steps + 1 + _AHEAD)
+        time = ground.dt * np.arange(ground.steps + 1 + _AHEAD, dtype=float)
         return HarmonicSeries(ground.grid, time, ground.envelope)
 
     @cached_property
