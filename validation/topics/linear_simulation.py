@@ -93,6 +93,6 @@ def _rare_crossings(frame: Structure) -> Iterator[Row]:
     capacity = barrier * math.sqrt(variances.sum())
     ours = simulate_linear(frame.transfer, noise, [capacity], 30.0, None, rng, 2000)
     cov = ours.cov or math.nan
-    quantity = "importance sampling from 2,000 motions"
+    quantity = "importance sampling, at most 2,000 motions"
     yield Row(f"{quantity}: Pf", "Rice's rate", 30 * rate, ours.failure_probability, 3 * cov)
     yield Row(f"{quantity}: its cov", "target", 0.05, cov, absolute=True, bound="at most")
