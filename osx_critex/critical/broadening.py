@@ -19,6 +19,11 @@ _FEWEST_THROWS = 4
 _MOST_HALVINGS = 6
 
 
+def first_cap(peak: float, energy: float, duration: float) -> float:
+    """The highest cap worth trying on a spectrum of this ``peak`` density, m²/s³."""
+    return min(peak / 2, energy * duration / (2 * math.pi * _FEWEST_THROWS))
+
+
 def broadened(
     narrow: Spectrum,
     gain: Array,
@@ -30,8 +35,7 @@ def broadened(
 
     ``narrow`` is the spectrum of largest variance for the response whose |H|² is ``gain``.
     """
-    resolution = 2 * math.pi / duration
-    cap = min(narrow.psd.max() / 2, constraints.energy / (_FEWEST_THROWS * resolution))
+    cap = first_cap(narrow.psd.max(), constraints.energy, duration)
     best, highest = None, probability(narrow)
     for halvings in range(_MOST_HALVINGS):
         try:

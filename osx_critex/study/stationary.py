@@ -4,7 +4,6 @@ from dataclasses import replace
 
 from osx_critex.critical.peak_index import PeakLimit
 from osx_critex.fe.transfer import Transfer, transfer_function
-from osx_critex.motion.site_spectra import KanaiTajimi
 from osx_critex.motion.spectral_matrix import SpectralMatrix
 from osx_critex.study import findings
 from osx_critex.study.context import Context
@@ -23,7 +22,7 @@ def run_stationary(setup: Setup, study: StructuralStudy, context: Context) -> Re
     analysis = study.analysis
     chosen = choose_spectrum(*transfer_and_limits(setup, analysis, context), setup, analysis)
     steady, spectrum = chosen.steady, chosen.spectrum
-    soil = KanaiTajimi(1.0, analysis.comparison.omega_g, analysis.comparison.zeta_g)
+    soil = analysis.comparison.build()
     ordinary = soil.on(steady.grid).scaled_to(setup.constraints.energy)
     gains = findings.numbered("gain", steady.gains)
     psd = findings.psd_table(spectrum, comparison_psd=ordinary.psd, **gains)

@@ -15,6 +15,7 @@ from scipy.special import ndtr
 
 from osx_critex import progress
 from osx_critex.arrays import Array, ComplexArray
+from osx_critex.critical.broadening import first_cap
 from osx_critex.critical.capacity import Capacity, chance_exceeded, is_fixed, mean_capacity
 from osx_critex.critical.coherence import CoherenceBounds
 from osx_critex.critical.constraints import Constraints
@@ -26,7 +27,6 @@ from osx_critex.motion.spectral_matrix import SpectralMatrix
 from osx_critex.motion.spectrum import Grid, Spectrum
 
 SOIL_DAMPINGS = (0.15, 0.4, 0.65)
-_FEWEST_THROWS = 4
 _BLUR = 0.1  # a fixed capacity is blurred by this share, to make fewer motions tell more
 _CLEARLY = 2.5  # standard errors
 _FEWEST_FAILURES = 3.0
@@ -65,7 +65,7 @@ def capped_rivals(
     """The worst spectra under lower caps: less variance, but more throws of the dice."""
     peak = max(narrow.auto(j).psd.max() for j in range(narrow.inputs))
     energy = max(own.energy for own in constraints)
-    highest = min(peak / 2, energy * duration / (2 * math.pi * _FEWEST_THROWS))
+    highest = first_cap(peak, energy, duration)
     rivals = {}
     for cap in (highest, highest / 3):
         with suppress(InputError):  # so low a cap may not meet the other constraints

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from osx_critex.hazard import HazardCurve, SiteHazard
 from osx_critex.hazard.scaling import peak_factor
 from osx_critex.hazard.table import read_curve
-from osx_critex.motion.site_spectra import KanaiTajimi, SiteSpectrum
+from osx_critex.motion.site_spectra import SiteSpectrum
 from osx_critex.motion.spectrum import Grid
 from osx_critex.study.context import Context
 from osx_critex.study.schema.risk import RiskHazardTable, RiskStudy
@@ -59,4 +59,4 @@ def site_of(
 def _site_spectrum(setup: Setup, study: RiskStudy, context: Context) -> SiteSpectrum:
     energy, soil = setup.constraints.energy, study.analysis.comparison
     given = build_spectrum(study.excitation, energy, context)
-    return given or KanaiTajimi(1.0, soil.omega_g, soil.zeta_g).scaled_to(energy, setup.band)
+    return given or soil.build().scaled_to(energy, setup.band)

@@ -4,7 +4,7 @@ from typing import Annotated, Literal, Self
 
 from pydantic import Field, PositiveFloat, model_validator
 
-from osx_critex.motion.site_spectra import FIRM_GROUND_OMEGA, FIRM_GROUND_ZETA
+from osx_critex.motion.site_spectra import FIRM_GROUND_OMEGA, FIRM_GROUND_ZETA, KanaiTajimi
 from osx_critex.study.schema.base import Table
 from osx_critex.study.schema.mixed import MixedTable
 
@@ -21,6 +21,10 @@ class ComparisonTable(Table):
 
     omega_g: float = Field(FIRM_GROUND_OMEGA, gt=0, description="The ground's frequency, rad/s.")
     zeta_g: float = Field(FIRM_GROUND_ZETA, gt=0, description="The ground's damping ratio.")
+
+    def build(self) -> KanaiTajimi:
+        """The shape, still to be scaled to an energy."""
+        return KanaiTajimi(1.0, self.omega_g, self.zeta_g)
 
 
 class CriticalAnalysisTable(AnalysisTable):

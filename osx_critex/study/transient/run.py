@@ -12,7 +12,6 @@ from osx_critex.critical.superposition import mean_of, simulate_linear
 from osx_critex.critical.transient.crossings import Tail
 from osx_critex.critical.transient.verification import Verification
 from osx_critex.fe.execution import BudgetExceeded
-from osx_critex.motion.site_spectra import KanaiTajimi
 from osx_critex.study import findings
 from osx_critex.study.context import Context
 from osx_critex.study.export import export_motions
@@ -235,7 +234,7 @@ def _spectrum_tables(
     bench: Bench, choice: Choice, simulation: Simulation
 ) -> dict[str, pd.DataFrame]:
     spectrum, ground, soil = choice.matrix.auto(0), bench.ground, bench.study.analysis.comparison
-    ordinary = KanaiTajimi(1.0, soil.omega_g, soil.zeta_g).on(spectrum.grid)
+    ordinary = soil.build().on(spectrum.grid)
     tables = {
         "psd": findings.psd_table(spectrum, comparison_psd=ordinary.scaled_to(spectrum.energy).psd)
     }
