@@ -17,12 +17,15 @@ from osx_critex.fe.engine import explained, is_rayleigh, replay
 from osx_critex.fe.ground import GroundMotion
 from osx_critex.fe.layout import Layout, as_list
 from osx_critex.fe.loading import apply_motion
+from osx_critex.fe.modal_damping import damp_modes
 from osx_critex.fe.model import Input, Model
 from osx_critex.fe.plan import Plan, plan_of
 from osx_critex.fe.probing import FREE_TAG, open_analysis
 from osx_critex.fe.responses import Response
+from osx_critex.fe.solver import Setting
 from osx_critex.fe.stepping import Stepper
 from osx_critex.fe.sweep import Springs, force_sensitivities
+from osx_critex.fe.systems import DENSE
 
 MOST_TANGENT_VALUES = 50_000_000
 """Steps times the square of the dofs: the tangents of one analysis are held in memory."""
@@ -58,8 +61,9 @@ def adjoint(task: AdjointTask) -> Influence | None:
     traced = plan if plan.shaking.uniform else _OpenPlan(plan.structure, plan.shaking, plan.gauges)
     ops = replay(plan.structure.journal)
     with explained("tracing a transient analysis"):
+        damp_modes(ops, traced, DENSE)
         apply_motion(ops, traced, task.motion)
-        trace = _Trace(Stepper(ops, traced, task.motion.dt, tangents=True), task.motion.steps)
+        trace = _Trace(Stepper(ops, traced, task.motion.dt, DENSE), task.motion.steps)
         if not trace.run():
             return None
         slopes = _final_slopes(ops, traced, task.response, trace.last_move)
@@ -75,8 +79,8 @@ class _OpenPlan(Plan):
     """Under a penalty the supports keep their equations, so the tangent shows their pull."""
 
     @cached_property
-    def handler(self) -> tuple[str, *tuple[float, ...]]:
-        return ("Penalty", self._penalty, self._penalty)
+    def handler_setting(self) -> Setting:
+        return Setting(self._handler_words("Penalty"), "automatic")
 
 
 def _coordinates(plan: Plan) -> Array:

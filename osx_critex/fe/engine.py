@@ -17,6 +17,9 @@ from osx_critex.fe.journal import Command, Journal
 _MESSAGE_LINES = 4
 _MESSAGE_LENGTH = 500
 
+kept: dict[object, Any] = {}
+"""Notes on the model that OpenSees now holds, by whoever left it there. `replay` voids them."""
+
 
 @cache
 def opensees() -> Any:
@@ -100,6 +103,7 @@ def replay(journal: Journal, damped: bool = True) -> Any:
     belongs to an analysis and its ``eigen``: see ``Journal.modal_damping``.
     """
     ops = opensees()
+    kept.clear()
     ops.wipe()
     with explained("building the model", InputError) as listener:
         for command in journal.commands:

@@ -4,6 +4,7 @@ from dataclasses import dataclass
 from typing import Any, NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 
 from osx_critex.arrays import Array
 from osx_critex.errors import InputError
@@ -41,7 +42,7 @@ class Gauges:
 
     About the starting state, where they are ``static``, they are also the sum of
     ``by_displacement``, ``by_velocity`` and ``by_acceleration`` (each ``[responses, places]``)
-    times the nodal vector of that name.
+    times the nodal vector of that name. ``residual`` marks those that count at rest.
     """
 
     channels: tuple[Channel, ...]
@@ -50,6 +51,7 @@ class Gauges:
     by_displacement: Array
     by_velocity: Array
     by_acceleration: Array
+    residual: NDArray[np.bool_]
 
 
 def gauges_of(structure: Structure, first: Input, responses: tuple[Response, ...]) -> Gauges:
@@ -69,7 +71,8 @@ def gauges_of(structure: Structure, first: Input, responses: tuple[Response, ...
         rows = np.zeros((3, len(responses), structure.layout.size))
         for channel, weight in zip(channels, weights.T, strict=True):
             rows += weight[:, None] * _slopes(ops, structure, channel, drag)[:, None, :]
-    return Gauges(channels, weights, static, *rows)
+    residual = np.array([response.residual for response in responses])
+    return Gauges(channels, weights, static, rows[0], rows[1], rows[2], residual)
 
 
 def _nodal_drag(ops: Any, structure: Structure) -> Array:
@@ -101,7 +104,7 @@ def _channels(
     terms: dict[Channel, float] = {}
     for node, sign in zip(reversed(nodes or ()), (1.0, -1.0), strict=False):
         channel = _node_channel(structure, response, source, node)
-        terms[channel] = terms.get(channel, 0.0) + sign
+        terms[channel] = terms.get(channel, 0.0) + sign / (response.height or 1.0)
     return terms
 
 

@@ -45,6 +45,10 @@ class GroundMotion:
     def steps(self) -> int:
         return self.acceleration.shape[1] - 1
 
+    def followed_by_rest(self, steps: int) -> "GroundMotion":
+        """With so many more steps of no acceleration; for supports that all move alike."""
+        return GroundMotion(self.dt, np.pad(self.acceleration, ((0, 0), (0, steps))))
+
     def applied(self) -> Array:
         """The acceleration that the analysis feels."""
         acceleration = self.acceleration.copy()

@@ -39,6 +39,7 @@ class Journal:
     ``notes`` are warnings for the user, ``left_out`` lists what was dropped as a matter of
     course, and ``files`` maps each file that the script read, itself first, to its SHA-256.
     ``vertical`` is the axis that seems to point up, from 0, and ``weight`` the held load down it.
+    ``transient_setup`` holds the commands that define the script's own transient analysis.
     """
 
     commands: tuple[Command, ...]
@@ -47,6 +48,7 @@ class Journal:
     files: dict[str, str] = field(default_factory=dict, hash=False)
     vertical: int | None = None
     weight: float = 0.0
+    transient_setup: tuple[Command, ...] = ()
 
     @cached_property
     def digest(self) -> str:

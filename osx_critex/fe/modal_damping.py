@@ -1,5 +1,6 @@
 """Giving OpenSees the right modes to damp. Workers only."""
 
+from collections.abc import Iterable, Iterator
 from typing import Any
 
 import numpy as np
@@ -7,57 +8,87 @@ import numpy as np
 from osx_critex.arrays import Array
 from osx_critex.errors import AnalysisError
 from osx_critex.fe.plan import Plan
+from osx_critex.fe.solver import Setting
+from osx_critex.fe.systems import DENSE, LAPACK_LIMIT
 
-LAPACK_LIMIT = 200
-"""Up to so many dofs, OpenSees' dense eigenvalue solver is used."""
-
-_BAND_LIMIT = 1500
 _SPLIT = 1e-3
 _TOKEN = 1e-7
+_SPARE_MODES = 10
 _LARGEST_ERROR = 0.02
 
 
-def damp_modes(ops: Any, plan: Plan, *, in_tangent: bool) -> None:
-    """Give the model the plan's modal damping, and leave no analysis defined.
+def damp_modes(ops: Any, plan: Plan, system: Setting, trials: Iterable[Array] = ()) -> Array | None:
+    """Give the model the plan's modal damping, if it has any, and leave no analysis defined.
 
-    Its matrix is dense, so it goes ``in_tangent`` only with a FullGeneral system. Otherwise only
+    Its matrix is dense, so it joins the tangent only with a FullGeneral system. Otherwise only
     its forces act, and the iterations within each step bring them to balance.
+
+    OpenSees must find the modes itself, with some slight extra masses to help it. Each of the
+    ``trials``, or of our own, is tried until its modes are the right ones, and that is returned.
     """
-    structure, count = plan.structure, len(plan.modal_ratios)
-    # Chained ties need penalties, which the dense solver would take for masses too.
-    chained = structure.restraints.chained
-    dense = structure.dofs <= LAPACK_LIMIT and not chained
-    ops.constraints(*(plan.handler if chained else ("Transformation",)))
-    ops.numberer("RCM")
-    ops.system(sparse_system(structure.dofs, constant=True))
-    extra = _splitting_masses(plan) if dense else _filling_masses(plan)
-    nodes = [node for node, run in structure.layout.places.items() if extra[run].any()]
-    masses = {node: ops.nodeMass(node) for node in nodes}
-    for node in nodes:
-        ops.mass(node, *(masses[node] + extra[structure.layout.places[node]]).tolist())
-    found = np.atleast_1d(ops.eigen("-fullGenLapack" if dense else "-genBandArpack", count))
-    for node in nodes:
-        ops.mass(node, *masses[node])
+    if not len(plan.modal_ratios):
+        return None
+    wrong = 0
+    for extra in trials or _helping_masses(plan):
+        try:
+            squares = _eigen(ops, plan, extra)
+        except ops.OpenSeesError:
+            continue
+        # OpenSees takes shapes to have unit mass, which LAPACK's lack unless the mass is diagonal.
+        modal_masses, overlap = _modal_masses(ops, plan)
+        error = np.maximum(np.abs(squares * plan.structure.damped_modes.lag**2 - 1), overlap)
+        missed = ~(error < _LARGEST_ERROR) & (plan.modal_ratios > 0)
+        if not missed.any():
+            ratios = (plan.modal_ratios / modal_masses).tolist()
+            (ops.modalDamping if system.words == DENSE.words else ops.modalDampingQ)(*ratios)
+            ops.wipeAnalysis()
+            return extra
+        wrong = max(wrong, int(np.argmax(missed)))
+    raise AnalysisError(
+        f"{plan.structure.journal.name}: OpenSees did not find mode {wrong + 1} accurately enough "
+        "to damp it. Give the script Rayleigh damping in place of modal damping, and leave "
+        "`damping` out of [model]."
+    )
 
-    # OpenSees takes the shapes to have unit mass, which LAPACK's lack unless the mass is diagonal.
-    modal_masses, overlap = _modal_masses(ops, plan)
-    error = np.maximum(np.abs(found * structure.damped_modes.lag**2 - 1), overlap)
-    if (wrong := ~(error < _LARGEST_ERROR) & (plan.modal_ratios > 0)).any():
-        raise AnalysisError(
-            f"{structure.journal.name}: OpenSees did not find mode {np.argmax(wrong) + 1} "
-            "accurately enough to damp it. Give the script Rayleigh damping in place of modal "
-            "damping, and leave `damping` out of [model]."
-        )
-    ratios = (plan.modal_ratios / modal_masses).tolist()
-    (ops.modalDamping if in_tangent else ops.modalDampingQ)(*ratios)
+
+def _is_dense(plan: Plan) -> bool:
+    """Chained ties need penalties, which the dense solver would take for masses too."""
+    return plan.structure.dofs <= LAPACK_LIMIT and not plan.structure.restraints.chained
+
+
+def _eigen(ops: Any, plan: Plan, extra: Array) -> Array:
+    places, dense = plan.structure.layout.places, _is_dense(plan)
     ops.wipeAnalysis()
+    ops.constraints(*(plan.handler if plan.structure.restraints.chained else ("Transformation",)))
+    ops.numberer("RCM")
+    ops.system("BandGeneral" if dense else "SparseGeneral")
+    masses = {node: ops.nodeMass(node) for node, run in places.items() if extra[run].any()}
+    for node, own in masses.items():
+        ops.mass(node, *(own + extra[places[node]]).tolist())
+    try:
+        solver = "-fullGenLapack" if dense else "-genBandArpack"
+        return np.atleast_1d(ops.eigen(solver, len(plan.modal_ratios)))
+    finally:
+        for node, own in masses.items():
+            ops.mass(node, *own)
 
 
-def sparse_system(dofs: int, *, constant: bool) -> str:
-    """The quickest solver for a matrix that is ``constant``, or that changes at each iteration."""
-    if dofs <= _BAND_LIMIT:
-        return "BandGeneral"
-    return "SparseGeneral" if constant else "UmfPack"
+def _helping_masses(plan: Plan) -> Iterator[Array]:
+    """ARPACK needs some more dofs with mass than modes, so token masses may make up the number.
+
+    They come last where the script has its own: on a dof that next to nothing holds, such as a
+    pin's rotation, a token makes a slow mode of its own.
+    """
+    structure = plan.structure
+    if _is_dense(plan):
+        yield _splitting_masses(plan)
+        return
+    if np.count_nonzero(structure.free_mass.diagonal()) >= len(plan.modal_ratios) + _SPARE_MODES:
+        yield np.zeros(structure.layout.size)
+    translates = structure.layout.translations.any(axis=1)
+    token = _TOKEN * structure.mass.diagonal()[translates].max()
+    yield token * translates
+    yield np.full(structure.layout.size, token)
 
 
 def _modal_masses(ops: Any, plan: Plan) -> tuple[Array, Array]:
@@ -78,14 +109,3 @@ def _splitting_masses(plan: Plan) -> Array:
         return np.zeros(structure.layout.size)
     share = np.random.default_rng(0).uniform(0, _SPLIT, structure.layout.size)
     return share * structure.mass.diagonal()
-
-
-def _filling_masses(plan: Plan) -> Array:
-    """ARPACK needs some more dofs with mass than modes, so token masses make up the number."""
-    structure = plan.structure
-    extra = np.zeros(structure.layout.size)
-    if len(structure.modes(len(plan.modal_ratios) + 10).lag) < len(plan.modal_ratios) + 10:
-        translates = structure.layout.translations.any(axis=1)
-        masses = structure.mass.diagonal()
-        extra[:] = _TOKEN * masses[translates].max()
-    return extra

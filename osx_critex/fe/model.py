@@ -1,10 +1,11 @@
 """A structure, and the ways in which the ground moves it."""
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 from osx_critex.errors import InputError
 from osx_critex.fe.journal import Journal
+from osx_critex.fe.solver import Solver
 from osx_critex.units import Units
 
 
@@ -13,11 +14,13 @@ class Model:
     """A script's commands and their units.
 
     ``damping`` is a ratio that every mode gets in place of all the script's own damping.
+    ``solver`` overrides how its transient analyses are solved.
     """
 
     journal: Journal
     units: Units
     damping: float | None = None
+    solver: Solver = field(default_factory=Solver)
 
     def __post_init__(self) -> None:
         if self.damping is not None and not 0 < self.damping < 1:

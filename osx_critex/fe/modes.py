@@ -17,6 +17,7 @@ DENSE_LIMIT = 500
 _QUICKEST = 1e5
 # With the stiffness scaled to a unit diagonal, a smaller eigenvalue is rounding error.
 _SINGULAR = 1e-14
+_DEPENDENT = 1e-3
 
 
 @dataclass(frozen=True, eq=False)
@@ -32,11 +33,25 @@ class Modes:
     @classmethod
     def within(cls, stiffness: Sparse, mass: Sparse, basis: Array | None = None) -> "Modes":
         """All the modes, or the best that the columns of ``basis`` can make (Rayleigh-Ritz)."""
-        if basis is None:
-            squares, shapes = linalg.eigh(mass.toarray(), stiffness.toarray())
-        else:
-            squares, mix = linalg.eigh(basis.T @ (mass @ basis), basis.T @ (stiffness @ basis))
-            shapes = basis @ mix
+        if basis is not None:
+            return cls.projected(mass, basis, stiffness @ basis)
+        return cls._sorted(*linalg.eigh(mass.toarray(), stiffness.toarray()))
+
+    @classmethod
+    def projected(cls, mass: Sparse, basis: Array, forces: Array) -> "Modes":
+        """Rayleigh-Ritz on vectors of about unit stiffness, which these ``forces`` hold in shape.
+
+        Near-rigid links can leave such vectors dependent, so only what they really span is used.
+        """
+        products = basis.T @ forces
+        sizes, mix = linalg.eigh((products + products.T) / 2)
+        kept = sizes > _DEPENDENT * sizes[-1]
+        basis = basis @ (mix[:, kept] / np.sqrt(sizes[kept]))
+        squares, mix = linalg.eigh(basis.T @ (mass @ basis))
+        return cls._sorted(squares, basis @ mix)
+
+    @classmethod
+    def _sorted(cls, squares: Array, shapes: Array) -> "Modes":
         return cls(np.sqrt(np.maximum(squares[::-1], 0.0)), shapes[:, ::-1])
 
     def slowest(self, count: int) -> "Modes":

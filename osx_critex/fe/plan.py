@@ -2,16 +2,19 @@
 
 from dataclasses import dataclass
 from functools import cached_property, lru_cache
+from typing import Any
 
 import numpy as np
 
 from osx_critex.arrays import Array
 from osx_critex.errors import InputError
 from osx_critex.fe.gauges import Gauges, gauges_of
+from osx_critex.fe.layout import Indices
 from osx_critex.fe.model import Input, Model
 from osx_critex.fe.responses import Response
 from osx_critex.fe.restraints import has_joints
 from osx_critex.fe.shaking import Shaking, shaking_of
+from osx_critex.fe.solver import Setting, Words, automatic, scripted
 from osx_critex.fe.structure import Structure, structure_of
 
 
@@ -35,19 +38,56 @@ class Plan:
         count = len(self.structure.damped_modes.lag) if self.modal else 0
         return self.structure.modal_ratios(count)
 
+    @property
+    def handler(self) -> Words:
+        """The arguments of ``constraints``."""
+        return self.handler_setting.words
+
     @cached_property
-    def handler(self) -> tuple[str, *tuple[float, ...]]:
-        """The arguments of ``constraints``: the cheapest handler that is right for this model."""
+    def handler_setting(self) -> Setting:
+        """The study's, else the script's if it is right for this model, else the cheapest such."""
+        solver, journal = self.structure.model.solver, self.structure.journal
+        right = self._right_handlers()
+        if solver.handler is not None:
+            if solver.handler not in right:
+                raise InputError(
+                    f"model.solver.handler: {solver.handler} would get the constraints of "
+                    f"{journal.name} wrong. Use {' or '.join(right)}, or leave it out."
+                )
+            words = self._handler_words(solver.handler, solver.penalty)
+            doubt = "" if self._holds(words) else f"is far from a safe {self._penalty:.3g}"
+            return Setting(words, "study", doubt and f"The penalty {words[1]:g} {doubt}.")
+        own = scripted(journal.transient_setup, "constraints")
+        if own and own[0] in right and self._holds(own):
+            return Setting(own, "script")
+        return automatic(self._handler_words(right[0]), own, "is not safe for these constraints")
+
+    def _right_handlers(self) -> tuple[str, ...]:
+        """The cheapest first."""
         restraints = self.structure.restraints
         still = self.shaking.uniform and not len(restraints.settled)
-        if still and restraints.only_equal_dofs and not restraints.chained:
-            return ("Plain",)
         # Under Transformation, modal damping misplaces the mode shapes of tied nodes, and a node
         # that is tied to a moving support takes each of its steps twice.
         modal = len(restraints.tied) and len(self.modal_ratios)
-        if restraints.chained or modal or self._ties_follow_supports:
-            return ("Penalty", self._penalty, self._penalty)
-        return ("Transformation",)
+        right = {
+            "Plain": still and restraints.only_equal_dofs and not restraints.chained,
+            "Transformation": not (restraints.chained or modal or self._ties_follow_supports),
+            "Penalty": not has_joints(self.structure.journal),
+        }
+        return tuple(name for name, is_right in right.items() if is_right) or ("Penalty",)
+
+    def _handler_words(self, name: str, penalty: float | None = None) -> Words:
+        if name != "Penalty":
+            return (name,)
+        safe = self._penalty
+        return name, penalty or safe, penalty or safe
+
+    def _holds(self, handler: Words) -> bool:
+        """A penalty far below ours lets the ties give, and one far above drowns the structure."""
+        if handler[0] != "Penalty":
+            return True
+        factors = [float(factor) / self._penalty for factor in handler[1:]]
+        return len(factors) == 2 and all(1e-3 <= factor <= 100 for factor in factors)
 
     @property
     def _ties_follow_supports(self) -> bool:
@@ -66,11 +106,23 @@ class Plan:
                 "damping, chains of constraints or ties to moving supports. Give the script "
                 "Rayleigh damping and leave `damping` out of [model], or use springs for joints."
             )
-        translations = structure.layout.translations
-        mass = np.einsum("pa,pa->a", translations, structure.mass @ translations).max()
-        softest = mass / structure.modes(1).lag[0] ** 2
+        softest = structure.total_mass / structure.first_lag**2
         stiffest = structure.stiffness.diagonal()[structure.restraints.tied].max(initial=softest)
         return float(softest * min(1e8 * np.sqrt(stiffest / softest), 1e11))
+
+    def equations(self, ops: Any) -> Indices:
+        """In the open analysis: the equation of each free dof, or under Penalty of each place."""
+        restraints, layout = self.structure.restraints, self.structure.layout
+        equations = layout.equations(ops)
+        if self.handler[0] == "Penalty":
+            return equations
+        if self.handler[0] == "Plain":
+            return equations[restraints.free]
+        # Under Transformation a tied node lists its untied dofs first.
+        starts = np.array([layout.places[node].start for node, _ in layout.owners])
+        before = np.searchsorted(restraints.tied, restraints.free)
+        skipped = before - np.searchsorted(restraints.tied, starts[restraints.free])
+        return equations[restraints.free - skipped]
 
     @cached_property
     def by_acceleration(self) -> Array:
@@ -114,4 +166,9 @@ def plan_of(model: Model, inputs: tuple[Input, ...], responses: tuple[Response, 
     """Raises `InputError` for whatever makes the question unanswerable."""
     structure = structure_of(model)
     shaking = shaking_of(structure, inputs)
+    if not shaking.uniform and (residual := [one.name for one in responses if one.residual]):
+        raise InputError(
+            f"response {residual[0]!r} is residual, but supports that move differently never come "
+            "to rest together. Ask for its peak."
+        )
     return Plan(structure, shaking, gauges_of(structure, inputs[0], responses))

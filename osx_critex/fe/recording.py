@@ -1,5 +1,6 @@
 """OpenSees' own recorders, which cost far less than asking at each step. Workers only."""
 
+from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
@@ -11,45 +12,64 @@ from osx_critex.fe.gauges import Channel
 from osx_critex.fe.layout import as_list
 
 
-class Recording:
-    """Records ``channels`` to binary files in ``folder`` from now until `finish`."""
+@dataclass(frozen=True)
+class _File:
+    """Rows of the time and ``width`` values, of which ``columns`` serve the ``channels``."""
 
-    def __init__(self, ops: Any, channels: tuple[Channel, ...], folder: Path) -> None:
-        self._ops, self._size = ops, len(channels)
-        # Each file, its values a step, and the column in it of each channel that it serves.
-        self._files: list[tuple[Path, int, dict[int, int]]] = []
+    path: Path
+    width: int
+    channels: list[int]
+    columns: list[int]
+
+
+class Recording:
+    """Records ``channels`` to binary files in ``folder``, from time zero in steps of ``dt``."""
+
+    def __init__(self, ops: Any, channels: tuple[Channel, ...], folder: Path, dt: float) -> None:
+        self._ops, self._size, self._dt = ops, len(channels), dt
+        self._files: list[_File] = []
+        self._rows_read = self._steps_read = 0
         groups: dict[tuple[Any, ...], list[int]] = {}
         for i, channel in enumerate(channels):
-            if channel.source == "element":
-                groups.setdefault((channel.source, channel.tag, channel.query), []).append(i)
-            else:
-                groups.setdefault((channel.source, channel.index_from_1), []).append(i)
+            reading = channel.query if channel.source == "element" else channel.index_from_1
+            groups.setdefault((channel.source, reading), []).append(i)
         for members in groups.values():
-            path, first = folder / f"{len(self._files)}.bin", channels[members[0]]
-            output = ("-binary", str(path), "-time")
-            if first.source == "element":
-                width = len(as_list(ops.eleResponse(first.tag, *first.query)))
-                ops.recorder("Element", *output, "-ele", first.tag, *map(str, first.query))
-                columns = {i: channels[i].index_from_1 for i in members}
-            else:
-                width, nodes = len(members), [channels[i].tag for i in members]
-                dof = first.index_from_1
-                ops.recorder("Node", *output, "-node", *nodes, "-dof", dof, first.source)
-                columns = {i: column for column, i in enumerate(members, 1)}
-            self._files.append((path, width + 1, columns))
+            path = folder / f"{len(self._files)}.bin"
+            width, columns = self._start([channels[i] for i in members], path)
+            self._files.append(_File(path, width, members, columns))
 
-    def finish(self, dt: float, steps: int) -> Array:
-        """``[channels, steps]`` at dt, 2 dt, ...; substeps between them are passed over."""
-        self._ops.remove("recorders")
-        values = np.empty((self._size, steps))
-        times = dt * np.arange(1, steps + 1)
-        for path, width, columns in self._files if steps else ():
-            rows = np.fromfile(path, [("values", float, (width,)), ("newline", "S1")])["values"]
+    def _start(self, channels: list[Channel], path: Path) -> tuple[int, list[int]]:
+        ops, first, output = self._ops, channels[0], ("-binary", str(path), "-time")
+        if first.source != "element":
+            nodes = [channel.tag for channel in channels]
+            ops.recorder("Node", *output, "-node", *nodes, "-dof", first.index_from_1, first.source)
+            return len(nodes), list(range(1, len(nodes) + 1))
+        starts, width = {}, 0
+        for tag in dict.fromkeys(channel.tag for channel in channels):
+            starts[tag] = width
+            width += len(as_list(ops.eleResponse(tag, *first.query)))
+        ops.recorder("Element", *output, "-ele", *starts, *map(str, first.query))
+        return width, [starts[channel.tag] + channel.index_from_1 for channel in channels]
+
+    def read(self, step: int) -> Array:
+        """``[channels, steps]`` since the last reading, up to ``step``, without any substeps.
+
+        Each call of ``analyze`` ends by writing out what its recorders hold.
+        """
+        dt = self._dt
+        times = dt * np.arange(self._steps_read + 1, step + 1)
+        values = np.empty((self._size, len(times)))
+        if not len(times):
+            return values
+        for file in self._files:
+            row = np.dtype([("values", float, (file.width + 1,)), ("newline", "S1")])
+            rows = np.fromfile(file.path, row, offset=self._rows_read * row.itemsize)["values"]
             found = np.searchsorted(rows[:, 0], times - dt / 1000)
-            if found[-1] >= len(rows) or not np.allclose(rows[found, 0], times, 0, dt / 1000):
+            if found[-1] >= len(rows) or np.abs(rows[found, 0] - times).max() > dt / 1000:
                 raise AnalysisError(
-                    f"OpenSees' recorder left an incomplete file in {path.parent.parent}. "
+                    f"OpenSees' recorder left an incomplete file in {file.path.parent.parent}. "
                     "Check that this temporary folder has room."
                 )
-            values[list(columns)] = rows[found][:, list(columns.values())].T
+            values[file.channels] = rows[found][:, file.columns].T
+        self._rows_read, self._steps_read = self._rows_read + int(found[-1]) + 1, step
         return values

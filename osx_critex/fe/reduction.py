@@ -122,7 +122,7 @@ def reduction_of(plan: Plan, omega_max: float) -> Reduction:
         for shift in unsettled:
             _add_resonant_vectors(plan, basis, shift)
         reduction = Reduction(plan, basis.modes())
-        ratios = np.maximum(structure.modal_ratios(basis.size), _LEAST_RATIO)
+        ratios = np.maximum(structure.modal_ratios(len(reduction.modes.lag)), _LEAST_RATIO)
         now = reduction.fractions(ratios).at(omega)
         scale = np.maximum(_resonant_peak(now, omega, reduction), reduction.noise() / TOLERANCE)
         if before is not None:
@@ -160,33 +160,40 @@ def _first_order(damping: Array, lag: Array) -> Array:
 
 
 class _Basis:
-    """Vectors kept orthonormal in the stiffness."""
+    """Vectors kept orthonormal in the stiffness, each with the forces that hold it in shape.
+
+    Every vector is solved for from its forces. Multiplying by the stiffness in their place would
+    lose most digits to near-rigid links, and with them the orthogonality.
+    """
 
     def __init__(self, structure: Structure) -> None:
-        self._stiffness, self._mass = structure.free_stiffness, structure.free_mass
-        self._rows = np.zeros((64, structure.dofs))
+        self._structure = structure
+        self._rows = np.zeros((2, 64, structure.dofs))
         self.size = 0
 
-    def add(self, vectors: Array) -> Array:
-        """Take in what is new in these columns, and return it."""
-        first = self.size
-        for vector in vectors.T:
-            length = self._length(vector)
-            for _ in range(2):
-                held = self._rows[: self.size]
-                vector = vector - (held @ (self._stiffness @ vector)) @ held
-            if (left := self._length(vector)) > 1e-8 * length:
-                if self.size == len(self._rows):
-                    self._rows = np.concatenate([self._rows, np.zeros_like(self._rows)])
-                self._rows[self.size] = vector / left
+    def add(self, vectors: Array) -> None:
+        """Take in what is new in these columns."""
+        self.add_deflections(self._structure.free_stiffness @ vectors)
+
+    def add_deflections(self, loads: Array) -> Array:
+        """Take in what is new in the static deflections under these columns, and return it."""
+        first, solve = self.size, self._structure.factor.solve
+        for force in loads.T:
+            held, held_forces = self._rows[:, : self.size]
+            known = held @ force
+            force = force - known @ held_forces
+            force = force - (held @ force) @ held_forces
+            vector = solve(force)
+            if (work := vector @ force) > 1e-16 * (known @ known):
+                if self.size == self._rows.shape[1]:
+                    self._rows = np.concatenate([self._rows, np.zeros_like(self._rows)], axis=1)
+                self._rows[:, self.size] = np.array([vector, force]) / np.sqrt(work)
                 self.size += 1
-        return self._rows[first : self.size].T
+        return self._rows[0, first : self.size].T
 
     def modes(self) -> Modes:
-        return Modes.within(self._stiffness, self._mass, self._rows[: self.size].T)
-
-    def _length(self, vector: Array) -> float:
-        return float(np.sqrt(abs(vector @ (self._stiffness @ vector))))
+        vectors, forces = self._rows[:, : self.size]
+        return Modes.projected(self._structure.free_mass, vectors.T, forces.T)
 
 
 def _krylov_chain(structure: Structure, basis: _Basis, loads: Array) -> Iterator[bool]:
@@ -194,7 +201,7 @@ def _krylov_chain(structure: Structure, basis: _Basis, loads: Array) -> Iterator
 
     The first is the static response, so no static correction for the modes left out is needed.
     """
-    while (new := basis.add(structure.factor.solve(loads))).size:
+    while (new := basis.add_deflections(loads)).size:
         loads = structure.free_mass @ new
         yield True
 

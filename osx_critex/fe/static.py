@@ -13,11 +13,11 @@ from osx_critex.fe.engine import explained, replay
 from osx_critex.fe.execution import Executor, Lost
 from osx_critex.fe.journal import Journal
 from osx_critex.fe.layout import as_list
-from osx_critex.fe.modal_damping import LAPACK_LIMIT
 from osx_critex.fe.model import Model
 from osx_critex.fe.probing import FREE_TAG
 from osx_critex.fe.restraints import is_chained, masters_of
 from osx_critex.fe.structure import measure_structure
+from osx_critex.fe.systems import LAPACK_LIMIT
 from osx_critex.units import Units
 
 _COMMANDS_A_TASK = 5000

@@ -5,46 +5,42 @@ from typing import Any
 import numpy as np
 
 from osx_critex.arrays import Array
+from osx_critex.fe.convergence import choose_algorithm, choose_test, work_test
 from osx_critex.fe.layout import as_list
-from osx_critex.fe.modal_damping import LAPACK_LIMIT, damp_modes, sparse_system
 from osx_critex.fe.plan import Plan
+from osx_critex.fe.solver import ITERATIONS, Setting, Words
 
-TOLERANCE = 1e-8
-"""m. A step has converged when an iteration moves the nodes by less than this."""
-
-ITERATIONS = 25
-
-# Algorithm, iterations and tolerance (m), tried in turn on a step that failed.
+# Algorithm, iterations and the factor on the tolerance, tried in turn on a step that failed.
 _RESCUES = (
-    (("KrylovNewton",), 50, TOLERANCE),
-    (("NewtonLineSearch",), 50, TOLERANCE),
-    (("Newton",), ITERATIONS, 100 * TOLERANCE),
-    (("ModifiedNewton", "-initial"), 300, TOLERANCE),
+    (("KrylovNewton",), 50, 1.0),
+    (("NewtonLineSearch",), 50, 1.0),
+    (("Newton",), ITERATIONS, 1e4),
+    (("ModifiedNewton", "-initial"), 300, 1.0),
 )
 _SUBSTEPS = 4
 _SUBDIVISIONS = 3
-_FULL_NEWTON_LIMIT = 40
 
 
 class Stepper:
-    """An analysis of the plan's model, which must be built and loaded already.
+    """An analysis of the plan's model, which must be built, damped and loaded already.
 
     ``step`` counts the steps of ``dt`` that are done, and ``retries`` those that needed help.
+    ``settings`` are those of the handler, system, test and algorithm.
     """
 
-    def __init__(self, ops: Any, plan: Plan, dt: float, *, tangents: bool = False) -> None:
+    def __init__(self, ops: Any, plan: Plan, dt: float, system: Setting) -> None:
         self.ops, self.plan, self.dt = ops, plan, dt
         self.step = self.retries = 0
+        self.settings = {
+            "handler": plan.handler_setting,
+            "system": system,
+            "test": choose_test(plan, dt),
+            "algorithm": choose_algorithm(plan),
+        }
         self._to_equations: Array | None = None
-        structure, modal = plan.structure, len(plan.modal_ratios) > 0
-        full_limit = LAPACK_LIMIT if structure.linear else _FULL_NEWTON_LIMIT
-        full = tangents or (modal and structure.dofs <= full_limit)
-        if modal:
-            damp_modes(ops, plan, in_tangent=full)
         ops.constraints(*plan.handler)
         ops.numberer("RCM")
-        system = sparse_system(structure.dofs, constant=structure.linear)
-        ops.system("FullGeneral" if full else system)
+        ops.system(*system.words)
         self._use_usual_algorithm()
         ops.integrator("Newmark", 0.5, 0.25)
         ops.analysis("Transient")
@@ -63,7 +59,7 @@ class Stepper:
         return True
 
     def tangent(self) -> Array:
-        """The present integrator's matrix on the free dofs, now. It needs ``tangents=True``."""
+        """The present integrator's matrix on the free dofs, now. It needs a dense system."""
         flat = np.array(as_list(self.ops.printA("-ret")))
         matrix = flat.reshape(-1, round(len(flat) ** 0.5)).T
         if self._to_equations is None:
@@ -71,37 +67,31 @@ class Stepper:
         return self._to_equations.T @ matrix @ self._to_equations
 
     def _equations_of_free_dofs(self, size: int) -> Array:
-        structure = self.plan.structure
-        restraints, equations = structure.restraints, structure.layout.equations(self.ops)
+        structure, equations = self.plan.structure, self.plan.equations(self.ops)
         spread = np.zeros((size, structure.dofs))
         if self.plan.handler[0] == "Penalty":
-            spread[equations] = restraints.from_free.toarray()
-            return spread
-        own = equations[restraints.free]
-        if self.plan.handler[0] == "Transformation":  # a tied node lists its untied dofs first
-            starts = [structure.layout.places[node].start for node, _ in structure.layout.owners]
-            before = np.searchsorted(restraints.tied, restraints.free)
-            skipped = before - np.searchsorted(restraints.tied, np.array(starts)[restraints.free])
-            own = equations[restraints.free - skipped]
-        spread[own, np.arange(structure.dofs)] = 1.0
+            spread[equations] = structure.restraints.from_free.toarray()
+        else:
+            spread[equations, np.arange(structure.dofs)] = 1.0
         return spread
 
     def _use_usual_algorithm(self) -> None:
-        # Never Linear: it is wrong wherever the tangent omits a force, as of modal damping.
-        once = self.plan.structure.linear and not self.retries
-        self._use(("ModifiedNewton", "-FactorOnce") if once else ("Newton",), ITERATIONS, TOLERANCE)
+        algorithm = self.settings["algorithm"].words
+        outdated = self.retries and "-FactorOnce" in algorithm  # a substep has been factorised
+        self._use(("Newton",) if outdated else algorithm, self.settings["test"].words)
 
-    def _use(self, algorithm: tuple[str, ...], iterations: int, tolerance: float) -> None:
-        if self.plan.handler[0] == "Penalty":  # its rounding error is that much larger
-            tolerance *= 10
-        self.ops.test(
-            "NormDispIncr", tolerance / self.plan.structure.model.units.length, iterations
-        )
+    def _use(self, algorithm: Words, test: Words) -> None:
+        self.ops.test(*test)
         self.ops.algorithm(*algorithm)
 
     def _rescue(self, dt: float, subdivisions: int) -> bool:
-        for rescue in _RESCUES:
-            self._use(*rescue)
+        name, work, _ = work_test(self.plan, self.dt)
+        for algorithm, iterations, slack in _RESCUES:
+            if self.plan.handler[0] == "Transformation" and len(
+                self.plan.structure.restraints.tied
+            ):
+                self.ops.domainChange()  # or a failed attempt would leave the tied nodes adrift
+            self._use(algorithm, (name, slack * float(work), iterations))
             if self.ops.analyze(1, dt) == 0:
                 return True
         return subdivisions > 0 and all(

@@ -5,6 +5,7 @@ from functools import cached_property, lru_cache
 from typing import Any
 
 import numpy as np
+from numpy.typing import NDArray
 from scipy.sparse.linalg import SuperLU
 
 from osx_critex.arrays import Array
@@ -32,6 +33,9 @@ MOST_DAMPED_MODES = 100
 
 PROBE_VELOCITY = 0.1
 """m/s. A nonlinear dashpot's linear stand-in is its secant at this velocity."""
+
+_TOKEN_MASS = 1e-6  # of the largest; a rotational inertia counts as a mass at one metre
+_TOKEN_QUICKNESS = 100.0  # times the first frequency
 
 
 @dataclass(frozen=True, eq=False)
@@ -97,10 +101,40 @@ class Structure:
         return Modes.within(self.free_stiffness, self.free_mass)
 
     def modes(self, count: int) -> Modes:
-        """The slowest ``count`` modes, or as many as there are."""
+        """The slowest ``count`` modes, or as many of them as carry real mass."""
         if self.dofs <= DENSE_LIMIT:
-            return self.all_modes.slowest(count)
-        return lanczos_modes(self.free_stiffness, self.free_mass, self.factor, count)
+            modes = self.all_modes.slowest(count)
+        else:
+            modes = lanczos_modes(self.free_stiffness, self.free_mass, self.factor, count)
+        # A light part that resonates with the structure is real, however little it weighs.
+        energies = modes.shapes * (self.free_mass @ modes.shapes)
+        of_tokens = energies[~self.has_real_mass].sum(axis=0) > energies.sum(axis=0) / 2
+        spurious = of_tokens & (modes.lag * _TOKEN_QUICKNESS < modes.lag[0])
+        return modes.slowest(int(np.argmax(spurious))) if spurious.any() else modes
+
+    @cached_property
+    def first_lag(self) -> float:
+        """1/ω of the slowest mode, s."""
+        return float(self.modes(1).lag[0])
+
+    @cached_property
+    def total_mass(self) -> float:
+        """Along the axis that has most."""
+        translations = self.layout.translations
+        return float(np.einsum("pa,pa->a", translations, self.mass @ translations).max())
+
+    @cached_property
+    def translates(self) -> NDArray[np.bool_]:
+        """For each free dof, whether it is a translation."""
+        return np.asarray(self.layout.translations.any(axis=1)[self.restraints.free])
+
+    @cached_property
+    def has_real_mass(self) -> NDArray[np.bool_]:
+        """For each free dof. Scripts give token masses only to please an eigenvalue solver."""
+        masses = self.free_mass.diagonal() * np.where(
+            self.translates, 1, self.model.units.length**2
+        )
+        return np.asarray(masses > _TOKEN_MASS * masses[self.translates].max(initial=0.0))
 
     def ratios(self, damping: Sparse, modes: Modes) -> Array:
         """The share of critical damping that a matrix over nodal vectors gives each mode."""

@@ -9,8 +9,10 @@ import numpy as np
 from osx_critex.fe.engine import explained, replay
 from osx_critex.fe.journal import Command
 from osx_critex.fe.loading import apply_motion
+from osx_critex.fe.modal_damping import damp_modes
 from osx_critex.fe.plan import Plan, plan_of
 from osx_critex.fe.stepping import Stepper
+from osx_critex.fe.systems import choose_system
 from osx_critex.fe.transient import TransientTask
 
 _SPARE_MODES = 10
@@ -58,8 +60,11 @@ def transcribe(task: TransientTask) -> Transcript:
     ops = replay(plan.structure.journal)
     loading, analysis = _Scribe(ops), _Scribe(ops)
     with explained("writing out a motion's commands"):
+        system = choose_system(ops, plan)
+        if (helping := damp_modes(ops, plan, system)) is not None:
+            damp_modes(analysis, plan, system, [helping])  # only the trial that served
         apply_motion(loading, plan, task.motion)
-        Stepper(analysis, plan, task.motion.dt)
+        Stepper(analysis, plan, task.motion.dt, system)
     commands = _in_model_units(loading.commands, task.model.units.length)
     if axis := _axis_for_uniform_excitation(ops, plan, task):
         series, pattern = commands[0], commands[1]

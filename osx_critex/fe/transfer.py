@@ -13,13 +13,13 @@ from osx_critex.errors import AnalysisError, CritexError, InputError
 from osx_critex.fe.damping import has_dashpots
 from osx_critex.fe.execution import Executor, Lost
 from osx_critex.fe.ground import GroundMotion
-from osx_critex.fe.modal_damping import LAPACK_LIMIT
 from osx_critex.fe.model import Input, Model
 from osx_critex.fe.partial_fractions import Fractions
 from osx_critex.fe.plan import Plan, plan_of
 from osx_critex.fe.reduction import TOLERANCE, ModalResponses, Reduction, reduction_of
 from osx_critex.fe.responses import Response
 from osx_critex.fe.structure import PROBE_VELOCITY
+from osx_critex.fe.systems import LAPACK_LIMIT
 from osx_critex.fe.transient import integrate
 
 LARGEST_MISMATCH = 0.005

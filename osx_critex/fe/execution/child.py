@@ -33,12 +33,18 @@ def receive(pipe: IO[bytes]) -> bytes:
 
 
 def serve() -> None:
-    """Answer each pickled ``(function, task)`` with ``(value, error, seconds)``."""
+    """Answer each pickled ``(function, task)`` with ``(value, error, seconds)``.
+
+    The processor time so far follows each answer. It leaves out that of forks, whose leaks end
+    with them.
+    """
     signal.signal(signal.SIGINT, signal.SIG_IGN)  # Ctrl-C is the parent's to handle
     # The pipes move to descriptors of their own, out of reach of whatever OpenSees prints.
     requests, replies = os.fdopen(os.dup(0), "rb"), os.fdopen(os.dup(1), "wb")
     os.dup2(os.open(os.devnull, os.O_RDONLY), 0)
     os.dup2(2, 1)
+    if hasattr(os, "register_at_fork"):  # a fork must not hold the pipe open after a crash
+        os.register_at_fork(after_in_child=lambda: os.dup2(0, replies.fileno()))
     replies.write(READY)
     replies.flush()
     while True:
@@ -48,6 +54,7 @@ def serve() -> None:
             return
         _clear_log()
         send(replies, _answer(request))
+        send(replies, str(time.process_time()).encode())
 
 
 def _clear_log() -> None:

@@ -11,7 +11,6 @@ import subprocess
 import sys
 import tempfile
 import threading
-import time
 from dataclasses import dataclass
 
 from osx_critex.fe.execution import child
@@ -29,8 +28,10 @@ _THREAD_VARIABLES = (
 # its parent's death. This second, tiny process sees its pipe close, and ends the worker.
 _GUARD = (
     "import os, signal, sys; signal.signal(signal.SIGINT, signal.SIG_IGN); sys.stdin.read(); "
-    "os.kill(int(sys.argv[1]), getattr(signal, 'SIGKILL', signal.SIGTERM))"
+    "getattr(os, 'killpg', os.kill)(int(sys.argv[1]), getattr(signal, 'SIGKILL', signal.SIGTERM))"
 )
+# A worker leads a process group, so that its forks end with it.
+_OWN_GROUP = 0 if hasattr(os, "killpg") else None
 _LAST_BYTES, _LAST_LINES = 600, 4
 
 
@@ -60,12 +61,14 @@ class Worker:
             stdout=subprocess.PIPE,
             stderr=self._log,
             env=os.environ | dict.fromkeys(_THREAD_VARIABLES, "1"),
+            process_group=_OWN_GROUP,
         )
         self._guard = subprocess.Popen(
             [sys.executable, "-I", "-S", "-c", _GUARD, str(self._process.pid)],
             stdin=subprocess.PIPE,
             stdout=subprocess.DEVNULL,
             stderr=subprocess.DEVNULL,
+            process_group=_OWN_GROUP,
         )
         self._ready = self._killed = False
         self._busy_seconds = 0.0
@@ -81,7 +84,6 @@ class Worker:
         alarm = threading.Timer(min(timeout, threading.TIMEOUT_MAX), self.kill)
         alarm.daemon = True
         alarm.start()
-        started = time.monotonic()
         try:
             return self._exchange(request)
         except (EOFError, OSError):
@@ -92,12 +94,14 @@ class Worker:
             return Lost(f"its worker {fate}{self._last_words()}")
         finally:
             alarm.cancel()
-            self._busy_seconds += time.monotonic() - started
 
     def kill(self) -> None:
         """End the process now. Any thread may call this; ``run`` then returns."""
-        self._killed = True
+        first, self._killed = not self._killed, True
         self._guard.kill()
+        if first and _OWN_GROUP is not None:  # later, the number may be another's
+            with contextlib.suppress(OSError):
+                os.killpg(self._process.pid, signal.SIGKILL)
         self._process.kill()
 
     def close(self) -> None:
@@ -117,7 +121,9 @@ class Worker:
                 raise EOFError
             self._ready = True
         child.send(requests, request)
-        return child.receive(replies)
+        reply = child.receive(replies)
+        self._busy_seconds = float(child.receive(replies))
+        return reply
 
     def _exit_cause(self) -> str:
         code = self._process.wait()

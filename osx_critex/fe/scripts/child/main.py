@@ -129,4 +129,5 @@ class _Runs:
             (*state.left_out, *recording.left_out, *self.overlay.left_out()),
             dict(self.overlay.files),
             *state.vertical_and_weight(),
+            recording.transient_setup,
         )

@@ -44,6 +44,8 @@ class Recording:
     stages: list[Stage] = field(default_factory=list)
     series: dict[Argument, Command] = field(default_factory=dict)
     earthquakes: list[Command] = field(default_factory=list)
+    transient_setup: tuple[Command, ...] = ()
+    """The parts of the last transient analysis that the script defined."""
     recorders: int = 0
     built: bool = False
     """Whether it has an element."""

@@ -76,6 +76,8 @@ class Session:
         self.recording.built |= name in vocabulary.ELEMENTS
         if name in _ANALYSIS_PARTS:
             self._setup[name] = command
+            if "Transient" in str(self._setup.get("analysis", command).args[:1]):
+                self.recording.transient_setup = tuple(self._setup.values())
         if not self._wanted:
             return self._run(command)
         if name == "analyze":

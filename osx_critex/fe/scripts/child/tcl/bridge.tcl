@@ -52,6 +52,9 @@ proc ::osx::watch {names} {
     foreach name $names {trace add variable ::$name write [list ::osx::parameter $name]}
 }
 
+# A script that draws its properties must build the same model each time, or no run could resume.
+expr {srand(1)}
+
 interp alias {} pset {} set
 proc exit {{code 0}} {::osx::ask exit $code}
 interp alias {} quit {} exit
