@@ -1,5 +1,7 @@
 """What the commands do, for Python programs and notebooks."""
 
+import signal
+import threading
 from collections.abc import Iterator, Mapping
 from contextlib import contextmanager, nullcontext
 from dataclasses import dataclass
@@ -10,7 +12,7 @@ from pathlib import Path
 from typing import Any
 
 from osx_critex.errors import InputError
-from osx_critex.fe.execution import open_executor
+from osx_critex.fe.execution import BudgetExceeded, Executor, open_executor
 from osx_critex.report.page import report_files
 from osx_critex.report.summary import summary_text
 from osx_critex.study import result as study_result
@@ -51,6 +53,14 @@ class Result(study_result.Result):
         return f'<iframe sandbox srcdoc="{page}" style="width:100%;height:44rem;border:0"></iframe>'
 
 
+class Interrupted(KeyboardInterrupt):
+    """A run was told to stop. Its ``result`` so far has been written to its folder."""
+
+    def __init__(self, result: Result) -> None:
+        super().__init__(result["verdict"])
+        self.result = result
+
+
 def run(
     study: AnyPath | Mapping[str, Any],
     out: AnyPath | None = None,
@@ -73,6 +83,8 @@ def run(
         InputError: the study, its model or its records cannot be used.
         AnalysisError: an analysis failed. One that only did not converge returns its result, with
             ``converged`` false.
+        KeyboardInterrupt: on Ctrl-C or a request to terminate. If there is an answer so far, it
+            is written first, and is the error's ``result``.
     """
     if isinstance(study, Mapping):
         path, document, folder = None, study, Path.cwd()
@@ -86,12 +98,15 @@ def run(
         with (
             open_executor(workers, scheduler, client, store, budget and budget.build()) as executor,
             _naming(path),
+            _stopping_gently(executor),
         ):
             found = run_study(document, Context(folder, executor))
         title = found["title"] or (path.name if path else "Study")
         result = Result({**found.data, "title": title}, found.tables, found.files)
         if output:
             output.write(result._all_files)
+    if executor.interrupted:
+        raise Interrupted(result)
     return result
 
 
@@ -115,3 +130,39 @@ def _naming(path: Path | None) -> Iterator[None]:
         if path is not None:
             error.args = (f"{path}: {error}",)
         raise
+
+
+@contextmanager
+def _stopping_gently(executor: Executor) -> Iterator[None]:
+    """A first Ctrl-C or SIGTERM among transient analyses ends them as a spent budget does.
+
+    A second one, or one at any other time, has its usual effect. A caller's own handlers stay.
+    """
+    usual: dict[int, Any] = {
+        signal.SIGINT: signal.default_int_handler,
+        signal.SIGTERM: signal.SIG_DFL,
+    }
+    may_handle = threading.current_thread() is threading.main_thread()
+    taken = [number for number in usual if may_handle and signal.getsignal(number) == usual[number]]
+
+    def restore() -> None:
+        for number in taken:
+            signal.signal(number, usual[number])
+
+    def stop(number: int, _: object) -> None:
+        restore()
+        if executor.within_a_forecast:
+            executor.interrupt()
+        else:
+            signal.raise_signal(number)
+
+    for number in taken:
+        signal.signal(number, stop)
+    try:
+        yield
+    except BudgetExceeded:
+        if executor.interrupted:
+            raise KeyboardInterrupt from None
+        raise
+    finally:
+        restore()

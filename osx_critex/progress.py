@@ -3,21 +3,41 @@
 import logging
 import time
 from collections.abc import Callable, Iterator
-from contextlib import contextmanager
+from contextlib import AbstractContextManager, contextmanager
 from contextvars import ContextVar
 from dataclasses import dataclass, field
+from typing import NamedTuple
 
 logger = logging.getLogger(__name__)
 
 
+class Outlook(NamedTuple):
+    """Where some work stands: ``done`` of ``total`` steps, and the seconds ``remaining``."""
+
+    label: str
+    done: float
+    total: float | None
+    remaining: float | None
+
+
 @dataclass(eq=False)
 class Task:
-    """Work under way: ``done`` of ``total`` steps, where the total is known."""
+    """Work under way: ``done`` of ``total`` steps, where the total is known.
+
+    One with a ``forecast`` stands for all the work within it, and knows its own outlook.
+    """
 
     label: str
     total: float | None
     done: float = 0
     started: float = field(default_factory=time.monotonic)
+    forecast: Callable[[], Outlook] | None = None
+
+    @property
+    def outlook(self) -> Outlook:
+        if self.forecast is not None:
+            return self.forecast()
+        return Outlook(self.label, self.done, self.total, self.remaining)
 
     def advance(self, steps: float = 1) -> None:
         self.done += steps
@@ -62,11 +82,25 @@ def listening(listener: Listener) -> Iterator[None]:
 @contextmanager
 def task(label: str, total: float | None = None) -> Iterator[Callable[..., None]]:
     """Work of ``total`` steps; yields ``advance(steps=1)``. Work with no label is not shown."""
-    current, listener = Task(label, total), _listener.get()
-    tasks = listener.tasks if listener and label else []
+    current = Task(label, total)
+    with _shown(current):
+        yield current.advance
+
+
+def whole(forecast: Callable[[], Outlook]) -> AbstractContextManager[None]:
+    """One task in place of all those within the block."""
+    return _shown(Task("Study", None, forecast=forecast))
+
+
+@contextmanager
+def _shown(current: Task) -> Iterator[None]:
+    listener = _listener.get()
+    tasks = listener.tasks if listener and current.label else []
+    if any(outer.forecast for outer in tasks):
+        tasks = []
     tasks.append(current)
     try:
-        yield current.advance
+        yield
     finally:
         tasks.remove(current)
 

@@ -28,6 +28,10 @@ def check(
     starter: Annotated[
         Path | None, typer.Option(help="Write a first study of the model to this new .toml file.")
     ] = None,
+    forecast: Annotated[
+        bool,
+        typer.Option(help="Time an analysis of a nonlinear model, and say what a study costs."),
+    ] = True,
     as_json: Annotated[bool, typer.Option("--json", help="Print JSON, and no more.")] = False,
 ) -> None:
     """Load a model, and say what it is: size, mass, periods, damping, likely mistakes."""
@@ -46,7 +50,8 @@ def check(
 
         save_drawing(examined.description, examined.vertical, draw)
         written.append(f"Drawing: {draw}")
+    data = examined.data(forecast)
     if as_json:
-        typer.echo(json.dumps(examined.data, indent=2))
+        typer.echo(json.dumps(data, indent=2))
     else:
-        typer.echo("\n\n".join([model_text(examined.data), *written]))
+        typer.echo("\n\n".join([model_text(data), *written]))

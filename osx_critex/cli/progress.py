@@ -30,19 +30,21 @@ def _long_tasks(listener: progress.Listener) -> list[progress.Task]:
     return [task for task in listener.tasks.copy() if task.elapsed >= _SHOWN_AFTER]
 
 
-def _state(task: progress.Task) -> str:
-    count = f"{task.done:,.0f} of {task.total:,.0f}" if task.total else f"{task.done:,.0f} done"
-    if task.remaining is None:
-        return f"{count}, {progress.spoken_time(task.elapsed)} so far"
-    return f"{count}, about {progress.spoken_time(task.remaining)} left"
+def _state(outlook: progress.Outlook, elapsed: float) -> str:
+    _, done, total, remaining = outlook
+    count = f"{done:,.0f} of {total:,.0f}" if total else f"{done:,.0f} done"
+    if remaining is None:
+        return f"{count}, {progress.spoken_time(elapsed)} so far"
+    return f"{count}, about {progress.spoken_time(remaining)} left"
 
 
 def _bars(listener: progress.Listener, console: Console) -> Live:
     def table() -> Table:
         grid = Table.grid(padding=(0, 2))
         for task in _long_tasks(listener):
-            bar = ProgressBar(task.total, task.done, width=24)
-            grid.add_row(Text(task.label), bar, Text(_state(task)))
+            now = task.outlook
+            bar = ProgressBar(now.total, now.done, width=24)
+            grid.add_row(Text(now.label), bar, Text(_state(now, task.elapsed)))
         return grid
 
     return Live(console=console, get_renderable=table, transient=True, redirect_stdout=False)
@@ -55,7 +57,8 @@ def _log_lines(listener: progress.Listener) -> Iterator[None]:
     def write() -> None:
         while not finished.wait(_LOGGED_EVERY):
             for task in _long_tasks(listener):
-                listener.note(f"{task.label}: {_state(task)}")
+                now = task.outlook
+                listener.note(f"{now.label}: {_state(now, task.elapsed)}")
 
     writer = threading.Thread(target=write, daemon=True)
     writer.start()

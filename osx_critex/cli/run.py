@@ -26,9 +26,15 @@ def run(
     from osx_critex.report.summary import summary_text
 
     folder = out or api.default_folder(study)
+    interrupted = None
     with show_progress():
-        result = api.run(study, out=folder, workers=workers, scheduler=scheduler)
+        try:
+            result = api.run(study, out=folder, workers=workers, scheduler=scheduler)
+        except api.Interrupted as stop:
+            result, interrupted = stop.result, stop
     typer.echo(summary_text(result))
     typer.echo(f"\nReport: {folder / 'report.html'}")
+    if interrupted is not None:
+        raise interrupted
     if not result.converged:
         raise AnalysisError(f"{study} did not converge: {result.status.removesuffix('.')}.")

@@ -1,6 +1,7 @@
 """A response's capacity, fixed or random, in the response's own units."""
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
+from typing import Self
 
 import numpy as np
 from scipy.special import softmax
@@ -13,6 +14,74 @@ Capacity = float | Variable
 
 _NODES = np.linspace(-12.0, 12.0, 481)
 _WEIGHTS = softmax(-(_NODES**2) / 2)
+
+
+class Capacities(tuple[Capacity, ...]):
+    """One for each response, where responses may share one, and it may differ by sign.
+
+    Attributes:
+        leaders: for each response, the first of those that share its capacity, and any draw of it.
+        skews: its capacity upwards over that downwards. Negative values count so many times as
+            much in a peak, which can then be held against the capacity as it stands.
+    """
+
+    leaders: list[int]
+    skews: Array
+
+    def __new__(
+        cls, each: Iterable[Capacity], leaders: Sequence[int] = (), skews: Sequence[float] = ()
+    ) -> Self:
+        made = super().__new__(cls, each)
+        made.leaders = list(leaders or range(len(made)))
+        made.skews = np.array(skews or [1.0] * len(made), dtype=float)
+        return made
+
+    @classmethod
+    def of(cls, capacities: Sequence[Capacity]) -> "Capacities":
+        """Those of a plain sequence are independent, and alike for both signs."""
+        return capacities if isinstance(capacities, Capacities) else cls(capacities)
+
+    def only(self, responses: Sequence[int]) -> "Capacities":
+        """Of these responses, which make up whole groups."""
+        leaders = [responses.index(self.leaders[j]) for j in responses]
+        return Capacities([self[j] for j in responses], leaders, self.skews[responses].tolist())
+
+    @property
+    def groups(self) -> dict[int, list[int]]:
+        """The responses that share each leader's capacity."""
+        groups: dict[int, list[int]] = {}
+        for response, leader in enumerate(self.leaders):
+            groups.setdefault(leader, []).append(response)
+        return groups
+
+    @property
+    def means(self) -> Array:
+        return np.array([mean_capacity(capacity) for capacity in self])
+
+    def peaks(self, lowest: Array, highest: Array) -> Array:
+        """From extreme values whose first axis is the responses'."""
+        return np.asarray(np.maximum(highest, -(lowest.T * self.skews).T))
+
+    def of_groups(self, peaks: Array) -> Array:
+        """With the largest of each group in place of its members' own."""
+        largest = np.array(peaks, dtype=float)
+        for members in self.groups.values():
+            largest[members] = largest[members].max(axis=0)
+        return largest
+
+    def margins(self, static: Array) -> Array:
+        """The signed distance from each static value to its nearer mean capacity.
+
+        It is zero for a value that is past one.
+        """
+        above, below = self.means - static, self.means / self.skews + static
+        return np.where(above <= below, np.maximum(above, 0.0), -np.maximum(below, 0.0))
+
+
+def centred(level: Array, static: float, skew: float) -> tuple[Array, Array]:
+    """The barriers ``level`` and −``level`` / ``skew`` as equal ones, and ``static`` among them."""
+    half = level * (1 + 1 / skew) / 2
+    return half, static - (level - half)
 
 
 def is_fixed(capacity: Capacity) -> bool:
@@ -40,8 +109,8 @@ def chance_exceeded(capacity: Capacity, demand: Array) -> Array:
 def chance_any_exceeded(capacities: Sequence[Capacity], peaks: Array) -> Array:
     """For each motion of ``peaks[responses, motions]``, the chance that some capacity is below."""
     failed = np.zeros(peaks.shape[1])
-    for capacity, demand in zip(capacities, peaks, strict=True):
-        failed += (1 - failed) * chance_exceeded(capacity, demand)
+    for leader, members in Capacities.of(capacities).groups.items():
+        failed += (1 - failed) * chance_exceeded(capacities[leader], peaks[members].max(axis=0))
     return failed
 
 

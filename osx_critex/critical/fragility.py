@@ -14,7 +14,7 @@ from scipy.optimize import brentq
 from scipy.special import ndtri
 
 from osx_critex.arrays import Array
-from osx_critex.critical.capacity import Capacity, capacity_at, is_fixed
+from osx_critex.critical.capacity import Capacities, Capacity, capacity_at, is_fixed
 from osx_critex.hazard import HazardCurve
 
 LEVEL_RATIO = 1.5
@@ -32,12 +32,13 @@ def draw_capacities(
     """A Latin hypercube, [responses, draws, motions]: many cheap draws for each costly motion."""
     draws = 1 if all(map(is_fixed, capacities)) else math.ceil(_CAPACITY_DRAWS / motions)
     count = draws * motions
-    return np.array(
+    drawn = np.array(
         [
             capacity_at(capacity, ndtri((rng.permutation(count) + 0.5) / count))
             for capacity in capacities
         ]
-    ).reshape(-1, draws, motions)
+    )
+    return drawn[Capacities.of(capacities).leaders].reshape(-1, draws, motions)
 
 
 @dataclass(frozen=True, eq=False)

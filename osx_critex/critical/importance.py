@@ -11,7 +11,7 @@ import numpy as np
 from scipy.special import ndtr, ndtri
 
 from osx_critex.arrays import Array
-from osx_critex.critical.capacity import Capacity, capacity_at
+from osx_critex.critical.capacity import Capacities, Capacity, capacity_at
 from osx_critex.critical.response_basis import ResponseBasis
 
 # Cells of a capacity's standard normal variable, by their lower edges; the outer ones are open.
@@ -25,9 +25,10 @@ class UnionSampler:
     """Draws failing motions, each with an unbiased estimate of the failure probability."""
 
     def __init__(self, basis: ResponseBasis, static: Array, capacities: Sequence[Capacity]) -> None:
-        self._basis, self._static, self._capacities = basis, static, capacities
-        self._stds = np.maximum(basis.stds, 1e-30)
-        self._last: tuple[tuple[int, float] | None, Array] = None, np.zeros(0)
+        self._basis, self._static, self._capacities = basis, static, Capacities.of(capacities)
+        steady = not np.ptp(basis.stds, axis=1).any()
+        self._stds = np.maximum(basis.stds[:, :1] if steady else basis.stds, 1e-30)
+        self._last: dict[int, tuple[float, Array]] = {}
         rough = np.array([self._rough_chances(j) for j in range(len(capacities))]) * _CELL_CHANCES
         self.possible = bool(rough.sum() > 1e-280)
         """False when the probability is too small for a float."""
@@ -38,8 +39,10 @@ class UnionSampler:
         picks = rng.choice(self._choice.size, count, p=self._choice.ravel())
         chosen, chosen_cells = np.divmod(picks, len(_CELL_CHANCES))
         cells = rng.choice(len(_CELL_CHANCES), (len(self._capacities), count), p=_CELL_CHANCES)
-        cells[chosen, np.arange(count)] = chosen_cells
+        leaders = np.array(self._capacities.leaders)
+        cells[leaders[chosen], np.arange(count)] = chosen_cells
         standard = ndtri(_BELOW[cells] + rng.random(cells.shape) * _CELL_CHANCES[cells])
+        cells, standard = cells[leaders], standard[leaders]
         levels = np.array(
             [capacity_at(*pair) for pair in zip(self._capacities, standard, strict=True)]
         )
@@ -49,9 +52,11 @@ class UnionSampler:
             [self._force(j, levels[j, i], normals[i], rng) for i, j in enumerate(chosen)]
         )
         density = np.zeros(count)  # of the motion as drawn, over its true density
-        for j, static in enumerate(self._static):
-            values, level = self._basis.histories(j, normals) + static, levels[j, :, None]
-            events = (values > level).sum(axis=1) + (values < -level).sum(axis=1)
+        histories = self._basis.under(normals)
+        for j in range(len(self._static)):
+            values = histories(j)
+            above, below = self._room(j, levels[j]).astype(np.float32)[..., None]
+            events = np.count_nonzero(values > above, 1) + np.count_nonzero(values < -below, 1)
             events = np.maximum(events, chosen == j)  # round-off must not undo the forced one
             for i in np.flatnonzero(events):
                 total = totals[i] if chosen[i] == j else self._chances(j, levels[j, i]).sum()
@@ -59,23 +64,36 @@ class UnionSampler:
                 density[i] += tilt * events[i] / total if total > 1e-290 else np.inf
         return 1 / density
 
+    def _room(self, response: int, level: Array | float) -> Array:
+        """From the static value up to the capacity, and down to it."""
+        static, skew = self._static[response], self._capacities.skews[response]
+        return np.array([level - static, level / skew + static])
+
     def _barriers(self, response: int, level: float) -> Array:
         """[sign, instant], in standard deviations."""
-        return np.asarray((level - _SIGNS * self._static[response]) / self._stds[response])
+        return np.asarray(self._room(response, level)[:, None] / self._stds[response])
 
     def _chances(self, response: int, level: float) -> Array:
-        if self._last[0] != (response, level):  # a fixed capacity asks for the same every time
-            self._last = (response, level), ndtr(-self._barriers(response, level))
-        return self._last[1]
+        # A fixed capacity asks for the same every time.
+        if response not in self._last or self._last[response][0] != level:
+            barriers = self._barriers(response, level)
+            shape = len(_SIGNS), len(self._basis.time)
+            self._last[response] = level, np.broadcast_to(ndtr(-barriers), shape)
+        return self._last[response][1]
 
     def _rough_chances(self, response: int) -> Array:
         """First passage at each cell's lower edge, by Rice's rate; it only steers the sampling."""
-        crossings_a_step = self._basis.crossing_rates[response] * self._basis.time[1]
+        time = self._basis.time
+        seconds_each = time[1] * len(time) / self._stds.shape[1]
+        crossings_a_step = self._basis.crossing_rates[response] * seconds_each
         chances = []
-        for level in capacity_at(self._capacities[response], _LOWER_EDGES):
+        levels, places = np.unique(
+            capacity_at(self._capacities[response], _LOWER_EDGES), return_inverse=True
+        )
+        for level in levels:
             nearness = np.exp(-(np.maximum(self._barriers(response, level), 0.0) ** 2) / 2)
             chances.append(min(crossings_a_step * nearness.sum() + nearness.max(), 1.0))
-        return np.array(chances)
+        return np.asarray(np.array(chances)[places])
 
     def _force(
         self, response: int, level: float, normals: Array, rng: np.random.Generator

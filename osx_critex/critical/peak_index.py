@@ -8,7 +8,14 @@ from scipy.optimize import brentq
 from scipy.special import log_ndtr, ndtri, ndtri_exp
 
 from osx_critex.arrays import Array
-from osx_critex.critical.capacity import Capacity, capacity_at, is_fixed, mean_capacity, quadrature
+from osx_critex.critical.capacity import (
+    Capacity,
+    capacity_at,
+    centred,
+    is_fixed,
+    mean_capacity,
+    quadrature,
+)
 from osx_critex.reliability.search import hlrf
 from osx_critex.vibration.first_passage import FirstPassage, Moments, peak_cdf, peak_sf
 
@@ -28,12 +35,26 @@ class Index:
 
 @dataclass(frozen=True)
 class PeakLimit:
-    """g = capacity − max abs(static + response) over ``duration`` (s)."""
+    """g = capacity − max abs(static + response) over ``duration`` (s).
+
+    Negative values count ``skew`` times as much.
+    """
 
     capacity: Capacity
     static: float
     duration: float
     first_passage: FirstPassage = "vanmarcke"
+    skew: float = 1.0
+
+    @property
+    def static_peak(self) -> float:
+        """The peak with no shaking."""
+        return max(self.static, -self.skew * self.static)
+
+    def peak_cdf(self, levels: Array, moments: Moments) -> Array:
+        """The chance that the peak stays below each level."""
+        half, static = centred(levels, self.static, self.skew)
+        return peak_cdf(half, moments, self.duration, self.first_passage, static)
 
     def integrated(self, moments: Moments) -> Index:
         """−Φ⁻¹ of the failure probability (Abbas and Manohar 2005, part 1, eq. 4): method I."""
@@ -58,24 +79,26 @@ class PeakLimit:
 
     def _beta(self, moments: Moments) -> float:
         levels, weights = quadrature(self.capacity)
-        arguments = (levels, moments, self.duration, self.first_passage, self.static)
+        half, static = centred(levels, self.static, self.skew)
+        arguments = (half, moments, self.duration, self.first_passage, static)
         failure = float(weights @ peak_sf(*arguments))
         if failure > 0.5:
             return float(ndtri(max(weights @ peak_cdf(*arguments), _SMALLEST)))
         if failure > _SMALLEST:
             return float(-ndtri(failure))
         # Past a float's range, the barrier in standard deviations is the index to within 1%.
-        return max((levels.min() - abs(self.static)) / max(moments.std, 1e-100), _LARGEST_INDEX)
+        return max((half - np.abs(static)).min() / max(moments.std, 1e-100), _LARGEST_INDEX)
 
     def _peak_at(self, standard: float, moments: Moments) -> float:
         """The peak at a value of its standard normal variable."""
+        reach = max(self.skew, 1.0) * moments.std
 
         def excess(barrier: float) -> float:
-            level = abs(self.static) + barrier * moments.std
+            level = self.static_peak + barrier * reach
             return replace(self, capacity=level)._beta(moments) - standard
 
         barrier = 0.0 if excess(1e-9) >= 0 else brentq(excess, 1e-9, 50 + abs(standard))
-        return float(abs(self.static) + barrier * moments.std)
+        return float(self.static_peak + barrier * reach)
 
     def _slopes(self, moments: Moments) -> Array:
         """By differences in size, frequency and bandwidth, which stay valid for a pure tone."""

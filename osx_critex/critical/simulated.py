@@ -12,7 +12,9 @@ class Simulated:
     Attributes:
         cov: the estimate's coefficient of variation; ``None`` if no sample failed.
         samples: the motions that the estimate rests on.
-        peaks: [responses, motions] of motions drawn plainly, static part included.
+        peaks: [responses, motions] of motions drawn plainly, static part included. They are
+            infinite where the structure collapsed or the analysis failed.
+        reached: the same, but with the peaks until then; absent if all are finite.
     """
 
     failure_probability: float
@@ -20,6 +22,7 @@ class Simulated:
     samples: int
     method: str
     peaks: Array
+    reached: Array | None = None
 
     @property
     def standard_error(self) -> float:

@@ -6,7 +6,7 @@ import numpy as np
 
 from osx_critex import progress
 from osx_critex.arrays import Array
-from osx_critex.critical.capacity import Capacity, chance_any_exceeded
+from osx_critex.critical.capacity import Capacities, Capacity, chance_any_exceeded
 from osx_critex.critical.importance import UnionSampler
 from osx_critex.critical.response_basis import ResponseBasis, response_basis
 from osx_critex.critical.simulated import Simulated
@@ -23,6 +23,8 @@ _PILOT = 500
 _IMPORTANCE_ROUND = 1000
 _TARGET_COV = 0.05
 _VALUES_A_BATCH = 2_000_000
+_MOST_LEADING = 4
+_FEWEST_OF_ALL = 100
 
 
 def simulate_linear(
@@ -46,36 +48,87 @@ def simulate_linear(
     samples = samples or SAMPLES
     static = np.asarray(transfer.static, dtype=float)
 
+    capacities, many = Capacities.of(capacities), len(static) > _MOST_LEADING
+
     # The pilot only chooses the method; counting it too would bias the estimate.
-    peaks = simulate_peaks(basis, static, min(samples, _PILOT), rng)
+    count = min(samples, _PILOT, max(samples // 10, _FEWEST_OF_ALL) if many else _PILOT)
+    peaks = simulate_peaks(basis, static, count, rng, capacities.skews)
     pilot = chance_any_exceeded(capacities, peaks)
     if pilot.mean() > 0.2 or pilot.mean() ** 2 * samples * 0.04**2 > np.mean(pilot**2) > 0:
-        peaks = simulate_peaks(basis, static, samples, rng)
+        if many and (found := _by_leaders(basis, static, capacities, peaks, samples, rng)):
+            return found
+        peaks = simulate_peaks(basis, static, samples, rng, capacities.skews)
         return mean_of(chance_any_exceeded(capacities, peaks), PLAIN, peaks)
 
     sampler = UnionSampler(basis, static, capacities)
     if not sampler.possible:
         return Simulated(0.0, 0.0, peaks.shape[1], "a bound on the rate of crossings", peaks)
-    estimates = np.zeros(0)
+    estimates, a_round = np.zeros(0), _IMPORTANCE_ROUND // (4 if many else 1)
     while True:
-        counts = _batches(basis, min(_IMPORTANCE_ROUND, samples - len(estimates)))
+        counts = _batches(basis, min(a_round, samples - len(estimates)))
         estimates = np.concatenate([estimates, *(sampler.estimates(n, rng) for n in counts)])
         found = mean_of(estimates, IMPORTANCE, peaks)
         if len(estimates) >= samples or (found.cov or 0.0) <= _TARGET_COV:
             return found
 
 
+def _by_leaders(
+    basis: ResponseBasis,
+    static: Array,
+    capacities: Capacities,
+    pilot: Array,
+    samples: int,
+    rng: np.random.Generator,
+) -> Simulated | None:
+    """Two-level Monte Carlo, for many responses of which a few explain nearly every failure.
+
+    Every motion is run for those few. Fewer motions, run for all, give what the rest add, so the
+    sum is unbiased. ``None`` says that the ``pilot``'s peaks show no such few.
+    """
+
+    def chances(peaks: Array, of: Sequence[int]) -> Array:
+        counted = np.isin(np.arange(len(peaks)), of)[:, None]
+        return chance_any_exceeded(capacities, np.where(counted, peaks, 0.0))
+
+    leading: list[int] = []
+    for _ in range(_MOST_LEADING):
+        rest = (j for j in np.argsort(-pilot.mean(axis=1) / capacities.means) if j not in leading)
+        leading.append(int(max(rest, key=lambda j: chances(pilot, [*leading, j]).sum())))
+    whole = chance_any_exceeded(capacities, pilot)
+    # So many that the rest add no more to the variance than the few do.
+    share = float(np.var(whole - chances(pilot, leading)) / (np.var(whole) + 1e-300))
+    count = max(int(samples * max(share, 0.1)), _FEWEST_OF_ALL)
+    if count > samples / 2:
+        return None
+    peaks = simulate_peaks(basis, static, count, rng, capacities.skews)
+    added = chance_any_exceeded(capacities, peaks) - chances(peaks, leading)
+    own = chances(simulate_peaks(basis, static, samples, rng, capacities.skews, leading), leading)
+    total = float(own.mean() + added.mean())
+    error = np.sqrt(own.var(ddof=1) / samples + added.var(ddof=1) / count)
+    method = f"{PLAIN} of {len(leading)} leading responses, and {count:,} more motions of all"
+    return Simulated(min(total, 1.0), error / total if total else None, samples, method, peaks)
+
+
 def simulate_peaks(
-    basis: ResponseBasis, static: Array, samples: int, rng: np.random.Generator
+    basis: ResponseBasis,
+    static: Array,
+    samples: int,
+    rng: np.random.Generator,
+    skews: Array | None = None,
+    only: Sequence[int] | None = None,
 ) -> Array:
-    """The largest abs(static + dynamic) of each response in each motion, [responses, samples]."""
+    """The largest abs(static + dynamic) of each response in each motion, [responses, samples].
+
+    Negative values count ``skews`` times as much. Responses that are not among ``only`` get zero.
+    """
     batches = []
     for count in _batches(basis, samples):
         normals = rng.standard_normal((count, basis.dimensions), dtype=np.float32)
-        peaks = np.empty((len(static), count))
-        for response, offset in enumerate(static):
-            values = basis.histories(response, normals)
-            peaks[response] = np.maximum(values.max(axis=1) + offset, -values.min(axis=1) - offset)
+        histories, peaks = basis.under(normals, for_peaks=True), np.zeros((len(static), count))
+        for response in range(len(static)) if only is None else only:
+            values, offset = histories(response), static[response]
+            downwards = -(values.min(axis=1) + offset) * (1 if skews is None else skews[response])
+            peaks[response] = np.maximum(values.max(axis=1) + offset, downwards)
         batches.append(peaks)
     return np.concatenate(batches, axis=1)
 

@@ -24,7 +24,6 @@ TOLERANCE = 1e-8
 _LOOSEST = 1e-4  # m
 # Both are held under these shares of the sway under 1 g, which is tiny in a very stiff structure.
 _TOLERANCE_SHARE, _LOOSEST_SHARE = 1e-5, 2.5e-4
-_KRYLOV_DOFS = 100  # from here on, a factorisation costs more than an iteration
 _STALE_TANGENTS = ("initial", "factoronce", "notangent")
 
 
@@ -77,8 +76,7 @@ def choose_algorithm(plan: Plan) -> Setting:
     stale = any(flag in spoken(own).lower() for flag in _STALE_TANGENTS)
     if own and own[0] in get_args(Algorithm) and not stale:
         return Setting(own[:1], "script")
-    ours = "KrylovNewton" if structure.dofs >= _KRYLOV_DOFS else "Newton"
-    return automatic((ours,), own, "may end a step out of balance")
+    return automatic(("Newton",), own, "may end a step out of balance")
 
 
 def _stiffness(plan: Plan, dt: float, mass: float) -> float:

@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 import numpy as np
 
@@ -27,6 +27,7 @@ class Description:
     ``[modes, axes]`` each mode's share of it. ``coordinates[nodes, axes]`` and the translations
     ``mode_shapes[modes, nodes, axes]``, whose largest is 1, follow the tags in ``nodes``.
     ``elements`` maps each element's tag to its nodes; ``dofs`` counts the free ones.
+    ``nodal_masses[nodes, axes]`` include each node's share of its elements' mass.
     """
 
     periods: tuple[float, ...]
@@ -42,6 +43,7 @@ class Description:
     nonlinear_because: tuple[str, ...]
     hysteretic: bool
     warnings: tuple[str, ...]
+    nodal_masses: Array = field(default_factory=lambda: np.zeros((0, 0)))
 
     @property
     def linear(self) -> bool:
@@ -65,6 +67,7 @@ def _describe(model: Model) -> Description:
     mass = np.einsum("pa,pa->a", layout.translations, momentum)
     effective = (shapes.T @ momentum / modes.lag[:, None]) ** 2
     ratios = structure.ratios(structure.damping, modes) + structure.modal_ratios(len(modes.lag))
+    moves, runs = layout.translations > 0, layout.places.values()
     return Description(
         periods=tuple((2 * math.pi * modes.lag).tolist()),
         damping_ratios=tuple(ratios.tolist()),
@@ -79,6 +82,7 @@ def _describe(model: Model) -> Description:
         nonlinear_because=structure.linearity.because,
         hysteretic=structure.linearity.hysteretic,
         warnings=tuple(_warnings(structure, modes, ratios)),
+        nodal_masses=np.array([momentum[run].sum(axis=0, where=moves[run]) for run in runs]),
     )
 
 

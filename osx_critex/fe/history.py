@@ -59,6 +59,11 @@ class History:
         return self.failed_at is None
 
     @property
+    def broke_down(self) -> bool:
+        """Whether the analysis failed while the structure still stood."""
+        return not (self.converged or self.collapsed)
+
+    @property
     def peaks(self) -> Array:
         return self.reached if self.converged else np.full_like(self.reached, math.inf)
 

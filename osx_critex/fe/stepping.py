@@ -86,10 +86,10 @@ class Stepper:
 
     def _rescue(self, dt: float, subdivisions: int) -> bool:
         name, work, _ = work_test(self.plan, self.dt)
+        tied = self.plan.structure.restraints.tied
+        transformed = self.plan.handler[0] == "Transformation" and len(tied)
         for algorithm, iterations, slack in _RESCUES:
-            if self.plan.handler[0] == "Transformation" and len(
-                self.plan.structure.restraints.tied
-            ):
+            if transformed:
                 self.ops.domainChange()  # or a failed attempt would leave the tied nodes adrift
             self._use(algorithm, (name, slack * float(work), iterations))
             if self.ops.analyze(1, dt) == 0:

@@ -118,6 +118,16 @@ class Structure:
         return float(self.modes(1).lag[0])
 
     @cached_property
+    def rounding(self) -> float:
+        """The share of the first mode's stiffness that rounding leaves uncertain.
+
+        The huge terms of a near-rigid link cancel in that mode, but their last digits do not.
+        """
+        shape, stiffness = self.modes(1).shapes[:, 0], self.free_stiffness.tocoo()
+        terms = shape[stiffness.row] * stiffness.data * shape[stiffness.col]
+        return float(np.finfo(float).eps * np.linalg.norm(terms))
+
+    @cached_property
     def total_mass(self) -> float:
         """Along the axis that has most."""
         translations = self.layout.translations
@@ -126,7 +136,7 @@ class Structure:
     @cached_property
     def translates(self) -> NDArray[np.bool_]:
         """For each free dof, whether it is a translation."""
-        return np.asarray(self.layout.translations.any(axis=1)[self.restraints.free])
+        return np.asarray(self.layout.translations[self.restraints.free].any(axis=1))
 
     @cached_property
     def has_real_mass(self) -> NDArray[np.bool_]:

@@ -14,7 +14,7 @@ DENSE = Setting(("FullGeneral",), "automatic")
 
 # Each is where a sparse solver draws level, in equations; see docs/methods/opensees.md.
 _SMALL = 40
-_NARROW_BAND = 40
+_NARROW_BAND = 60
 _THIN_PROFILE = 100
 
 
@@ -34,7 +34,7 @@ def choose_system(ops: Any, plan: Plan) -> Setting:
     quick = {
         "FullGeneral": structure.dofs <= _SMALL,
         "BandGeneral": band <= 1.5 * _NARROW_BAND,
-        "ProfileSPD": profile <= _NARROW_BAND,
+        "ProfileSPD": profile <= _NARROW_BAND / 2,
         "SparseGeneral": structure.linear or profile <= 1.5 * _THIN_PROFILE,
         "UmfPack": not structure.linear,  # it factorises again at every solution
     }
@@ -50,7 +50,7 @@ def choose_system(ops: Any, plan: Plan) -> Setting:
 
 
 def _band_and_profile(ops: Any, plan: Plan) -> tuple[int, float]:
-    """The half bandwidth, and the root mean square height of the columns above the diagonal.
+    """The half bandwidth, and the mean height of the columns above the diagonal.
 
     OpenSees' numbering does not see ties, so it can put tied nodes at opposite ends.
     """
@@ -68,4 +68,4 @@ def _band_and_profile(ops: Any, plan: Plan) -> tuple[int, float]:
     rows, columns = (equations[places] for places in stiffness.nonzero())
     heights = np.zeros(equations.max() + 1)
     np.maximum.at(heights, np.maximum(rows, columns), np.abs(rows - columns))
-    return int(heights.max()), float(np.sqrt(np.mean(heights**2)))
+    return int(heights.max()), float(heights.mean())

@@ -26,6 +26,7 @@ LARGEST_MISMATCH = 0.005
 """Of a response's peak: the most that its check against a transient analysis may be out."""
 
 _CHECK_STEPS = 48
+_CYCLE_GAIN, _ROUNDED_MISMATCH, _NOTABLE_ROUNDING = 8.0, 0.05, 1e-4
 _MATTERS = 1e-3
 _UNDAMPED = 1e-6
 _STAND_IN_RATIO = 0.05
@@ -148,6 +149,11 @@ def _approximations(task: _Task, reduction: Reduction) -> list[str]:
         )
         if has_dashpots(structure.journal):
             notes.append(f"In H(ω), a dashpot has its secant coefficient at {PROBE_VELOCITY} m/s.")
+    if structure.rounding > _NOTABLE_ROUNDING:
+        notes.append(
+            "Near-rigid members leave the periods of H(ω) uncertain by about "
+            f"{structure.rounding / 2:.2%} from rounding. Softer ones would serve as well."
+        )
     if (size := len(reduction.modes.lag)) < structure.dofs:
         notes.append(
             f"H(ω) uses {size} Ritz vectors for {structure.dofs:,} degrees of freedom; it had "
@@ -206,7 +212,9 @@ def _check(task: _Task, reduction: Reduction) -> float:
     noise = 1e4 * reduction.noise() * np.abs(motion.acceleration).max()
     error = np.abs(history.values - plan.gauges.static[:, None] - expected).max(axis=1)
     mismatch = error / np.maximum(np.abs(expected).max(axis=1), noise)
-    if not mismatch.max() <= LARGEST_MISMATCH:
+    # An error in a period grows into one of phase over the cycles of the check.
+    allowed = min(LARGEST_MISMATCH + _CYCLE_GAIN * plan.structure.rounding, _ROUNDED_MISMATCH)
+    if not mismatch.max() <= allowed:
         raise AnalysisError(
             f"{name}: the frequency response of {task.responses[np.argmax(mismatch)].name!r} is "
             f"{mismatch.max():.1%} out against a trial transient analysis, so it cannot be "

@@ -4,6 +4,7 @@ import math
 from dataclasses import replace
 
 import numpy as np
+from numpy.typing import NDArray
 
 from osx_critex.arrays import Array
 from osx_critex.fe.gauges import Channel
@@ -157,5 +158,5 @@ def _quiet_from(motion: GroundMotion) -> int:
     return int(np.count_nonzero(strong | (squares.cumsum() > _QUIET_ENERGY * squares.sum())))
 
 
-def _passes(sizes: Array, levels: tuple[float, ...]) -> Array:
+def _passes(sizes: Array, levels: tuple[float, ...]) -> NDArray[np.bool_]:
     return np.asarray((sizes > np.array(levels or (math.inf,))[:, None]).any(axis=0))

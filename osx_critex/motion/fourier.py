@@ -9,8 +9,7 @@ from scipy import fft, sparse, special
 
 from osx_critex.arrays import Array, ComplexArray
 
-_KERNEL_WIDTH = 14
-_KERNEL_SHAPE = 0.75 * np.pi * _KERNEL_WIDTH
+_KERNEL_WIDTH, _ROUGH_KERNEL_WIDTH = 14, 7
 _VALUES_A_BLOCK = 200_000
 _DEGREES = np.arange(12)
 _PANEL_ERROR = 1e-13
@@ -22,25 +21,32 @@ class HarmonicSum:
     A non-uniform FFT: a sparse matrix spreads each harmonic over its neighbours on an even grid of
     frequencies with a Kaiser-Bessel kernel, whose transform is divided out after the FFT. It
     equals the direct sum to about 1e-12, and neither time nor memory grows as bins times steps.
+    A ``rough`` one works in single precision, to about 1e-6, in a third of the time.
     """
 
-    def __init__(self, omega: Array, start: float, dt: float, count: int) -> None:
-        self._size = 2 * fft.next_fast_len(max(count, _KERNEL_WIDTH), real=True)
+    def __init__(
+        self, omega: Array, start: float, dt: float, count: int, *, rough: bool = False
+    ) -> None:
+        self._real = np.dtype(np.float32 if rough else np.float64)
+        self._complex = np.result_type(self._real, np.complex64)
+        self._width = width = _ROUGH_KERNEL_WIDTH if rough else _KERNEL_WIDTH
+        self._shape = 0.75 * np.pi * width
+        self._size = 2 * fft.next_fast_len(max(count, width), real=True)
         steps = np.arange(count) - count // 2
         self._places = steps % self._size
-        self._to_middle = np.exp(1j * omega * (start + dt * (count // 2)))
-        root = np.sqrt(_KERNEL_SHAPE**2 - (np.pi * _KERNEL_WIDTH * steps / self._size) ** 2)
-        self._correction = root / (_KERNEL_WIDTH * np.sinh(root))
-        self._spread = self._spreading(omega * dt * self._size / (2 * np.pi))
+        self._to_middle = np.exp(1j * omega * (start + dt * (count // 2))).astype(self._complex)
+        root = np.sqrt(self._shape**2 - (np.pi * width * steps / self._size) ** 2)
+        self._correction = (root / (width * np.sinh(root))).astype(self._real)
+        self._spread = self._spreading(omega * dt * self._size / (2 * np.pi)).astype(self._real)
 
     def _spreading(self, centres: Array) -> sparse.csr_array:
         """The matrix from (real, imaginary) pairs by harmonic to those of a real FFT's terms."""
-        cells = np.ceil(centres - _KERNEL_WIDTH / 2).astype(int)[:, None] + np.arange(_KERNEL_WIDTH)
-        inside = np.maximum(1 - (2 * (cells - centres[:, None]) / _KERNEL_WIDTH) ** 2, 0.0)
-        kernel = special.i0(_KERNEL_SHAPE * np.sqrt(inside)).ravel()
+        cells = np.ceil(centres - self._width / 2).astype(int)[:, None] + np.arange(self._width)
+        inside = np.maximum(1 - (2 * (cells - centres[:, None]) / self._width) ** 2, 0.0)
+        kernel = special.i0(self._shape * np.sqrt(inside)).ravel()
         cells = cells.ravel() % self._size
         rows = 2 * np.minimum(cells, self._size - cells)
-        columns = 2 * np.repeat(np.arange(len(centres)), _KERNEL_WIDTH)
+        columns = 2 * np.repeat(np.arange(len(centres)), self._width)
         mirrored = np.where(cells > self._size // 2, -kernel, kernel)
         places = np.concatenate([rows, rows + 1]), np.concatenate([columns, columns + 1])
         shape = self._size + 2, 2 * len(centres)
@@ -49,15 +55,18 @@ class HarmonicSum:
     def __call__(self, coefficients: ComplexArray) -> Array:
         """Histories [..., count] from ``coefficients[..., bins]``."""
         rows = coefficients.reshape(-1, coefficients.shape[-1])
-        histories = np.empty((len(rows), len(self._places)))
+        count, half = len(self._places), len(self._places) // 2
+        histories = np.empty((len(rows), count), dtype=self._real)
         for block in self._blocks(len(rows)):
-            pairs = np.ascontiguousarray(rows[block] * self._to_middle).view(float)
-            terms = (self._spread @ pairs.T).T.copy().view(complex)
+            pairs = np.ascontiguousarray(rows[block] * self._to_middle, self._complex)
+            terms = (self._spread @ pairs.view(self._real).T).T.copy().view(self._complex)
             # A real FFT counts every term twice but the first and the last.
             terms[:, [0, -1]] *= 2
             circle = fft.irfft(terms, self._size, norm="forward", overwrite_x=True)
-            np.multiply(circle.take(self._places, 1), self._correction / 2, out=histories[block])
-        return histories.reshape(*coefficients.shape[:-1], len(self._places))
+            histories[block, :half] = circle[:, self._size - half :]
+            histories[block, half:] = circle[:, : count - half]
+            histories[block] *= self._correction / 2
+        return histories.reshape(*coefficients.shape[:-1], count)
 
     def transposed(self, weights: Array) -> ComplexArray:
         """Σ_k weights_k exp(iΩ_n t_k), [..., bins], from ``weights[..., count]``."""

@@ -19,6 +19,8 @@ def model_text(data: Mapping[str, Any]) -> str:
         _listed("Left out of the script:", data["left_out"]),
         _listed("Warnings:", data["warnings"]),
     ]
+    if forecast := data.get("forecast"):
+        parts.append(textwrap.fill(f"Forecast for {forecast['of']}: {forecast['text']}", _WIDTH))
     return "\n\n".join(part for part in parts if part)
 
 

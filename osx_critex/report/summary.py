@@ -3,9 +3,11 @@
 import textwrap
 from typing import Any
 
+from osx_critex.fe.responses import RATIO
 from osx_critex.study.result import Result
 
 _PERIODS_SHOWN = 4
+_MEMBERS = ("storey", "node", "element")
 
 
 def key_facts(result: Result) -> list[tuple[str, str]]:
@@ -28,18 +30,26 @@ def key_facts(result: Result) -> list[tuple[str, str]]:
             facts.append((label, f"{data[key]:.4g} ({data[f'{key}_method']})"))
     if data.get("optimality_gap") is not None:
         facts.append(("Optimality gap", f"{data['optimality_gap']:.1e} of the proven bound"))
+    verification = (data.get("best_so_far") or data).get("verification") or {}
+    if "collapse" in data and "collapses" in verification:
+        counts = verification["collapses"], verification["failed_analyses"]
+        facts.append(("Ended early", "{:,} by collapse, {:,} by numerical failure".format(*counts)))
     if spent := {use: count for use, count in (data.get("fe_analyses") or {}).items() if count}:
-        facts.append(("FE analyses", ", ".join(f"{n:,} for {use}" for use, n in spent.items())))
+        uses = (f"{count:,} for {use.replace('_', ' ')}" for use, count in spent.items())
+        facts.append(("FE analyses", ", ".join(uses)))
     return facts
 
 
 def _response_line(response: dict[str, Any]) -> str:
-    unit = response["unit"]
-    parts = [] if response["std"] is None else [f"standard deviation {response['std']:.4g} {unit}"]
+    unit = "" if response["unit"] == RATIO else f" {response['unit']}"
+    parts = [f"{key} {response[key]} governs" for key in _MEMBERS if response.get(key) is not None]
+    if response["std"] is not None:
+        parts.append(f"standard deviation {response['std']:.4g}{unit}")
     if abs(response["static"] or 0.0) > 1e-6 * response["capacity_mean"]:
-        parts.append(f"static part {response['static']:.4g} {unit}")
+        parts.append(f"static part {response['static']:.4g}{unit}")
     spread = f" ± {response['capacity_std']:.4g}" if response["capacity_std"] else ""
-    return ", ".join([*parts, f"capacity {response['capacity_mean']:.4g}{spread} {unit}"])
+    below = f" and −{response['negative_capacity']:.4g}" if "negative_capacity" in response else ""
+    return ", ".join([*parts, f"capacity {response['capacity_mean']:.4g}{spread}{below}{unit}"])
 
 
 def summary_text(result: Result, width: int = 100) -> str:

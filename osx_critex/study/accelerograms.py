@@ -6,7 +6,6 @@ from collections.abc import Iterator
 import numpy as np
 
 from osx_critex.arrays import Array
-from osx_critex.critical.capacity import mean_capacity
 from osx_critex.fe.transfer import transfer_function
 from osx_critex.fe.transient import GroundMotion
 from osx_critex.motion.harmonic import HarmonicSeries, coefficients, standard_gradient
@@ -50,12 +49,12 @@ def steady_design_point(
     omega = matrix.grid.omega
     instant = series.time[round(DESIGN_INSTANT * (len(series.time) - 1))]
     gradients = standard_gradient(matrix, transfer.at(omega) * np.exp(1j * omega * instant))
-    margins = np.array([mean_capacity(c) for c in setup.capacities]) - np.abs(transfer.static)
-    if margins.min() <= 0:
+    margins = setup.capacities.margins(transfer.static)
+    if not margins.all():
         return None
     stds = np.linalg.norm(gradients, axis=1)
-    nearest = int(np.argmax(stds / margins))
-    reach = math.copysign(margins[nearest], transfer.static[nearest] or 1.0)
+    nearest = int(np.argmax(stds / np.abs(margins)))
+    reach = margins[nearest]
     return _motion(series, matrix, reach * gradients[nearest] / stds[nearest] ** 2)
 
 

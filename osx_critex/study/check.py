@@ -24,7 +24,10 @@ _STAND_IN_UNITS = "N-m"  # periods, masses and damping ratios do not depend on t
 
 @dataclass(frozen=True, eq=False)
 class Examined:
-    """A model, loaded and described. ``units`` is None for a bare script that was given none."""
+    """A model, loaded and described. ``units`` is None for a bare script that was given none.
+
+    ``study`` is the whole study that the model came from, if it came from one.
+    """
 
     table: ModelTable
     folder: Path
@@ -32,15 +35,17 @@ class Examined:
     journal: Journal
     description: Description
     weighing: Weighing
+    study: Mapping[str, Any] | None = None
 
     @property
     def vertical(self) -> int | None:
         """The axis that points up, from 0."""
         return self.weighing.vertical
 
-    @property
-    def data(self) -> dict[str, Any]:
+    def data(self, forecast: bool) -> dict[str, Any]:
         """What ``check --json`` prints. Masses and weights are in the model's units."""
+        from osx_critex.study.forecast import forecast_of
+
         found = self.description
         warnings = [*self.journal.notes, *found.warnings, *self.weighing.warnings(self.units)]
         data: dict[str, Any] = plain_data(
@@ -62,6 +67,7 @@ class Examined:
                 "left_out": self.journal.left_out,
                 "files": self.journal.files,
                 "warnings": warnings,
+                "forecast": forecast_of(self) if forecast else None,
             }
         )
         return data
@@ -81,20 +87,23 @@ def examine(
     given = {key: value for key, value in options.items() if value is not None}
     is_study = path.suffix.lower() == ".toml"
     if is_study:
-        table, folder = _model_table(path, given), path.parent
+        (table, study), folder = _model_table(path, given), path.parent
     else:
         table = validated(ModelTable, {"script": path, "units": _STAND_IN_UNITS, **given})
-        folder = Path()
+        folder, study = Path(), None
     journal = load(table.source(folder))
     model = Model(journal, Units.parse(table.units), table.damping)
     with open_executor(workers=1) as executor:
         description = describe(executor, model)
     stated = model.units if units or is_study else None
-    return Examined(table, folder, stated, journal, description, weigh(journal, description))
+    weighing = weigh(journal, description)
+    return Examined(table, folder, stated, journal, description, weighing, study)
 
 
-def _model_table(study: Path, options: Mapping[str, Any]) -> ModelTable:
-    """The whole study is checked, unless the file holds nothing but its model."""
+def _model_table(
+    study: Path, options: Mapping[str, Any]
+) -> tuple[ModelTable, dict[str, Any] | None]:
+    """With the whole study, which is checked too, unless the file holds nothing but its model."""
     from osx_critex.study.runner import parse_study
 
     document = dict(read_document(study))
@@ -102,9 +111,9 @@ def _model_table(study: Path, options: Mapping[str, Any]) -> ModelTable:
         if not isinstance(document.get("model"), Mapping):
             raise InputError("there is no [model] table to check.")
         document["model"] = {**document["model"], **options}
-        if document.keys() - {"model", "title"}:
+        if whole := document.keys() - {"model", "title"}:
             parse_study(document)
-        return validated(ModelTable, document["model"])
+        return validated(ModelTable, document["model"]), document if whole else None
     except InputError as error:
         raise InputError(f"{study}: {error}") from None
 
@@ -116,10 +125,14 @@ def check(
     function: str | None = None,
     which: int | None = None,
     timeout: float | None = None,
+    forecast: bool = True,
 ) -> dict[str, Any]:
     """What ``osx-critex check PATH --json`` prints: ``periods``, ``linear``, ``warnings`` and more.
+
+    The ``forecast`` of a nonlinear model's study runs a few seconds of one analysis.
 
     Raises:
         InputError: the script fails, or its model has no mass or is a mechanism.
     """
-    return examine(path, units=units, function=function, which=which, timeout=timeout).data
+    examined = examine(path, units=units, function=function, which=which, timeout=timeout)
+    return examined.data(forecast)

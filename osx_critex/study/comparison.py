@@ -1,13 +1,14 @@
 """The FE model under a study's real records, beside its response to the critical process."""
 
 import math
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import replace
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
+from osx_critex.critical.capacity import Capacities
 from osx_critex.fe.execution import BudgetExceeded
 from osx_critex.fe.transient import GroundMotion, History, run_transients
 from osx_critex.motion.records import Record
@@ -30,15 +31,13 @@ def compare_with_records(result: Result, setup: Setup, context: Context) -> Resu
         return warned(result, warnings)
     step = min(max(setup.description.periods[0] / _STEPS_A_PERIOD, _SHORTEST_STEP), _LONGEST_STEP)
     motions = [_ground_motion(record, step, len(setup.inputs)) for record in records]
-    question = setup.model, setup.inputs, setup.responses
     try:
-        histories = run_transients(
-            context.executor, *question, motions, peaks_only=True, label="Real records"
-        )
+        histories = run_records(setup, context, motions, "Real records")
     except BudgetExceeded:
-        return warned(result, [*warnings, "The budget left no room to run the records."])
+        why = context.executor.why_exhausted
+        return warned(result, [*warnings, f"The records were not run: {why}."])
     runs = [
-        {"name": record.label, **peak_fields([record], history)}
+        {"name": record.label, **peak_fields([record], history, setup.capacities)}
         for record, history in zip(records, histories, strict=True)
     ]
     responses = [_against_critical(result, runs, place) for place in range(len(setup.responses))]
@@ -48,6 +47,17 @@ def compare_with_records(result: Result, setup: Setup, context: Context) -> Resu
     ]
     result = with_runs(result, "records", {"runs": runs, "responses": responses, "notes": notes})
     return warned(result, [*warnings, *_exceedances(setup, responses)])
+
+
+def run_records(
+    setup: Setup, context: Context, motions: Sequence[GroundMotion], label: str
+) -> list[History]:
+    """The study's model under these motions, each to its end or to a collapse."""
+    question = setup.model, setup.inputs, setup.responses
+    if context.executor.within_a_forecast:
+        context.executor.announce(label, len(motions))
+    stops = setup.collapse.stops
+    return run_transients(context.executor, *question, motions, label=label, stops=stops)
 
 
 def _ground_motion(record: Record, longest_step: float, inputs: int) -> GroundMotion:
@@ -78,35 +88,46 @@ def _exceedances(setup: Setup, compared: list[dict[str, Any]]) -> list[str]:
         f"Under {found['largest_under']}, {response.name} peaks at {found['largest_peak']:.4g}, "
         f"above 95% of the simulated peaks ({found['critical']['high']:.4g}). The study's ground "
         "motion does not bound that record."
-        for response, found in zip(setup.responses, compared, strict=True)
+        for response, found in ((group, compared[group.places[0]]) for group in setup.groups)
         if found["critical"] and (found["largest_peak"] or 0.0) > found["critical"]["high"]
     ]
 
 
-def peak_fields(records: Sequence[Record], history: History) -> dict[str, Any]:
-    """What the result keeps of one motion; a failed analysis has no peaks."""
+def peak_fields(
+    records: Sequence[Record], history: History, capacities: Capacities
+) -> dict[str, Any]:
+    """What the result keeps of one motion; a collapse or a failed analysis has no peaks."""
+    peaks = np.full(len(capacities), None)
+    if history.converged:
+        peaks = capacities.of_groups(capacities.peaks(*history.extremes()))
     return {
         "samples": records[0].samples,
         "dt": records[0].dt,
         "pga": max(record.pga for record in records),
         "converged": history.converged,
         "failed_at": history.failed_at,
-        "peaks": [float(peak) if history.converged else None for peak in history.peaks],
+        "collapsed": history.collapsed,
+        "peaks": peaks.tolist(),
     }
 
 
-def _failures(runs: Sequence[Mapping[str, Any]]) -> list[str]:
-    """Names the motions under which the analysis failed."""
-    failed = [
-        f"{run['name']} (at {run['failed_at']:.3g} s)" for run in runs if not run["converged"]
-    ]
-    if not failed:
-        return []
-    names = ", ".join(failed[:5]) + (f" and {len(failed) - 5} more" if len(failed) > 5 else "")
-    return [f"The FE analysis failed under {names}. The structure may have collapsed there."]
+def _failures(runs: Sequence[Mapping[str, Any]]) -> Iterator[str]:
+    """Names the motions under which the structure collapsed, or the analysis failed."""
+    for collapsed, sentence in (
+        (True, "The structure collapsed under {}."),
+        (False, "The FE analysis failed under {}. The structure may have collapsed there."),
+    ):
+        ended = [
+            f"{run['name']} (at {run['failed_at']:.3g} s)"
+            for run in runs
+            if not run["converged"] and run["collapsed"] == collapsed
+        ]
+        if ended:
+            more = f" and {len(ended) - 5} more" if len(ended) > 5 else ""
+            yield sentence.format(", ".join(ended[:5]) + more)
 
 
-def warned(result: Result, warnings: Sequence[str]) -> Result:
+def warned(result: Result, warnings: Iterable[str]) -> Result:
     """The result with more warnings."""
     return replace(result, data={**result.data, "warnings": [*result["warnings"], *warnings]})
 

@@ -11,13 +11,13 @@ import numpy as np
 from osx_critex.errors import AnalysisError, InputError
 from osx_critex.fe.execution import BudgetExceeded, Lost
 from osx_critex.fe.transcript import Transcript, transcribe
-from osx_critex.fe.transient import GroundMotion, TransientTask, run_transients
+from osx_critex.fe.transient import GroundMotion, TransientTask
 from osx_critex.motion.records import Record
 from osx_critex.motion.records.writing import at2_text, csv_text
 from osx_critex.motion.spectral_matrix import SpectralMatrix
 from osx_critex.motion.spectrum import Spectrum
 from osx_critex.study import accelerograms, snippets
-from osx_critex.study.comparison import peak_fields, warned, with_runs
+from osx_critex.study.comparison import peak_fields, run_records, warned, with_runs
 from osx_critex.study.context import Context
 from osx_critex.study.result import Result
 from osx_critex.study.schema.records import ExportTable
@@ -124,9 +124,7 @@ def _exported(
             GroundMotion(records[0].dt, np.array([record.acceleration for record in records]))
             for _, records in batch
         ]
-        histories = run_transients(
-            context.executor, *question, motions, peaks_only=True, label="Exported motions"
-        )
+        histories = run_records(setup, context, motions, "Exported motions")
         transcripts = context.executor.map(
             transcribe, [TransientTask(*question, motion) for motion in motions]
         )
@@ -136,7 +134,11 @@ def _exported(
             if isinstance(transcript, Lost):
                 raise AnalysisError(f"the motion {name} was not exported: {transcript.reason}")
             files = _files(name, records, motion, transcript, table, setup)
-            run = {"name": name, "files": list(files), **peak_fields(records, history)}
+            run = {
+                "name": name,
+                "files": list(files),
+                **peak_fields(records, history, setup.capacities),
+            }
             yield run, files, snippets.loading_notes(transcript, setup.model)
 
 

@@ -52,16 +52,31 @@ def response_blocks(setup: Setup, stds: Array, statics: Array) -> list[dict[str,
         {
             "name": response.name,
             "kind": response.kind,
-            "unit": response.unit(setup.model.units, setup.description.dimensions),
+            "unit": setup.unit(place),
             "std": float(std),
             "static": float(static),
             "capacity_mean": mean_capacity(capacity),
             "capacity_std": 0.0 if isinstance(capacity, int | float) else capacity.std,
+            **negative_capacity(setup, place),
         }
-        for response, capacity, std, static in zip(
-            setup.responses, setup.capacities, stds, statics, strict=True
+        for place, (response, capacity, std, static) in enumerate(
+            zip(setup.responses, setup.capacities, stds, statics, strict=True)
         )
     ]
+
+
+def negative_capacity(setup: Setup, place: int) -> dict[str, float]:
+    """That key of a response's block, where its capacity differs by sign."""
+    mean, skew = setup.capacities.means[place], setup.capacities.skews[place]
+    return {} if skew == 1 else {"negative_capacity": float(mean / skew)}
+
+
+def independence(setup: Setup) -> str:
+    """How the capacities of several responses are related."""
+    shared = len(setup.groups) < len(setup.responses)
+    return "Capacities are independent of each other" + (
+        ", but the members of a group share one." if shared else "."
+    )
 
 
 def excitation_block(setup: Setup, spectrum: Spectrum) -> dict[str, Any]:
@@ -151,19 +166,22 @@ def _magnitude(value: float) -> int:
     return math.floor(math.log10(value))
 
 
-def withheld_unless_converged(result: Result) -> Result:
+def withheld_unless_converged(result: Result, opening: str = "") -> Result:
     """An unconverged result keeps its probabilities under ``best_so_far``, and nowhere else."""
     if result.converged:
         return result
-    verification = result["verification"]
-    headline = {key: result[key] for key in ("reliability_index", "failure_probability")}
-    data = {
-        **result.data,
-        **dict.fromkeys(headline),
-        "verdict": "The search did not converge, so a worse spectrum may exist. So far: "
-        + result["verdict"].replace("the critical spectrum", "the best spectrum found"),
+    data, so_far = dict(result.data), {}
+    for key in {"reliability_index", "failure_probability"} & data.keys():
+        so_far[key], data[key] = data[key], None
+    if verification := data.get("verification"):
+        estimates = {"failure_probability", "cov", "collapse_probability"} & verification.keys()
+        so_far["verification"] = verification
+        data["verification"] = verification | dict.fromkeys(estimates)
+    verdict = result["verdict"].replace("the critical spectrum", "the best spectrum found")
+    opening = opening or f"The study did not converge: {result.status}."
+    data |= {
+        "verdict": f"{opening} So far: {verdict}",
         "responses": [{**block, "failure_probability": None} for block in result["responses"]],
-        "verification": {**verification, "failure_probability": None, "cov": None},
-        "best_so_far": {**headline, "verification": verification},
+        "best_so_far": dict(sorted(so_far.items())),
     }
     return dataclasses.replace(result, data=data)

@@ -7,7 +7,6 @@ import numpy as np
 import pandas as pd
 
 from osx_critex.arrays import Array
-from osx_critex.critical.capacity import mean_capacity
 from osx_critex.critical.grids import resonance_grid
 from osx_critex.critical.incidence import Incidence, worst_incidence
 from osx_critex.errors import AnalysisError, InputError
@@ -50,7 +49,7 @@ def search_angle(setup: Setup, context: Context) -> Incidence:
     site = setup.given_spectrum
     poles = transfer.poles if site is None else np.concatenate([transfer.poles, site.poles])
     grid = resonance_grid(setup.band, poles)
-    margins = np.array([mean_capacity(each) for each in setup.capacities]) - abs(transfer.static)
+    margins = np.abs(setup.capacities.margins(transfer.static))
     excitation = setup.constraints if site is None else site.on(grid)
     found = worst_incidence(transfer.at(grid.omega), grid, excitation, margins)
     if not found.converged:

@@ -7,6 +7,7 @@ from osx_critex.errors import InputError
 from osx_critex.study.comparison import compare_with_records
 from osx_critex.study.context import Context
 from osx_critex.study.export import export_step
+from osx_critex.study.gathering import gathered
 from osx_critex.study.incidence import at_worst_angle
 from osx_critex.study.result import Result
 from osx_critex.study.schema.base import RandomTable
@@ -40,8 +41,8 @@ def analyse(setup: Setup, study: StructuralStudy, context: Context) -> Result:
     if study.export is not None:
         export_step(study.export, setup)  # refuses what cannot be written before the long work
     if setup.excitation.angle == "worst":
-        return at_worst_angle(setup, context, at_its_angle)
-    return at_its_angle(setup)
+        return gathered(at_worst_angle(setup, context, at_its_angle), setup)
+    return gathered(at_its_angle(setup), setup)
 
 
 def _road(

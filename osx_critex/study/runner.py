@@ -34,7 +34,10 @@ def run_study(document: Mapping[str, Any], context: Context) -> Result:
     kind, study = kind_of(document), parse_study(document)
     seed = getattr(getattr(study, "analysis", None), "seed", context.seed)
     context = replace(context, seed=seed)
-    result: Result = kinds.find(kind).run(study, context)
+    try:
+        result: Result = kinds.find(kind).run(study, context)
+    finally:
+        context.executor.expect_no_more()
     data = {
         "format": FORMAT,
         "kind": kind,

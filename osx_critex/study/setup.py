@@ -3,7 +3,7 @@
 import math
 from dataclasses import dataclass
 
-from osx_critex.critical.capacity import Capacity
+from osx_critex.critical.capacity import Capacities
 from osx_critex.critical.constraints import Constraints
 from osx_critex.critical.worst import require_feasible
 from osx_critex.errors import InputError
@@ -16,11 +16,13 @@ from osx_critex.motion.envelopes import Envelope
 from osx_critex.motion.presets import PRESETS
 from osx_critex.motion.records import Record, estimate_constraints
 from osx_critex.motion.site_spectra import SiteSpectrum
+from osx_critex.study.collapse import Collapse, collapse_of
 from osx_critex.study.context import Context
 from osx_critex.study.records import load_records
+from osx_critex.study.responses import Group, expand
 from osx_critex.study.schema.base import nearest
 from osx_critex.study.schema.excitation import ExcitationTable
-from osx_critex.study.schema.model import ModelTable
+from osx_critex.study.schema.model import ModelTable, SolverTable
 from osx_critex.study.schema.structural import ShakenStudy
 from osx_critex.units import Units
 
@@ -31,14 +33,17 @@ class Setup:
 
     The motion is known by ``given_spectrum`` where the study has one, and by ``constraints``
     otherwise. ``estimated`` names the constraints that came from ``records``, and ``warnings``
-    holds those of the script, the model and that estimate.
+    holds those of the script, the model and that estimate. ``responses`` are scalars, and
+    ``groups`` says which of them each of the study's own is the largest of.
     """
 
     source: ModelSource
     model: Model
     description: Description
     responses: tuple[Response, ...]
-    capacities: tuple[Capacity, ...]
+    capacities: Capacities
+    groups: tuple[Group, ...]
+    collapse: Collapse
     excitation: ExcitationTable
     inputs: tuple[Input, ...]
     envelope: Envelope | None
@@ -52,7 +57,8 @@ class Setup:
     def of(cls, study: ShakenStudy, context: Context) -> "Setup":
         """Read the records and load the model; what needs no model is refused first."""
         excitation = study.excitation
-        capacities = tuple(table.build_capacity() for table in study.response)
+        for table in study.response:
+            table.build_capacity()
         envelope = excitation.envelope.build() if excitation.envelope else None
         if envelope is not None and not envelope.energy(excitation.duration) > 0:
             raise InputError("excitation.envelope is zero all through the duration. Lengthen it.")
@@ -77,12 +83,16 @@ class Setup:
         upright = model.journal.vertical
         if excitation.vertical is None and upright is not None and description.dimensions == 3:
             excitation = excitation.model_copy(update={"vertical": upright + 1})
+        responses, capacities, groups = expand(study.response, model.journal, description)
+        collapse = collapse_of(study.collapse, model, description, responses, capacities)
         return cls(
             source=source,
             model=model,
             description=description,
-            responses=tuple(table.build() for table in study.response),
+            responses=responses,
             capacities=capacities,
+            groups=groups,
+            collapse=collapse,
             excitation=excitation,
             inputs=_inputs(excitation),
             envelope=envelope,
@@ -94,8 +104,14 @@ class Setup:
                 *model_warnings(model, description),
                 *_band_warning(excitation, description),
                 *record_warnings,
+                *collapse.warnings,
             ),
         )
+
+    def unit(self, place: int) -> str:
+        """Of one of the ``responses``."""
+        model, dimensions = self.model, self.description.dimensions
+        return self.responses[place].unit(model.units, dimensions, model.journal)
 
     @property
     def duration(self) -> float:
@@ -114,7 +130,7 @@ def load_model(table: ModelTable, context: Context) -> tuple[ModelSource, Model]
     source = table.source(context.folder)
     journal = load(source)
     context.hashes.update(journal.files)
-    return source, Model(journal, units, table.damping)
+    return source, Model(journal, units, table.damping, (table.solver or SolverTable()).build())
 
 
 def model_warnings(model: Model, description: Description) -> tuple[str, ...]:

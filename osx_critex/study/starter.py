@@ -9,12 +9,15 @@ from typing import Any
 import numpy as np
 
 from osx_critex.errors import InputError
+from osx_critex.fe.floors import find_floors
 from osx_critex.study.check import Examined
 from osx_critex.units import GRAVITY, Units
 
 _DAMPING = 0.05
 _UNDAMPED = 1e-6
 _CAPACITY_IN_G = 2.0  # the placeholder is the sway under a steady push of this size
+_DRIFT_CAPACITY, _BEARING_CAPACITY = 0.025, 0.5  # a ratio, and m
+_MINUTES = 20
 _STATIONARY = "duration = 20.0          # s"
 _ENVELOPED = (
     "duration = 10.0          # s\n"
@@ -30,30 +33,41 @@ def write_starter(examined: Examined, path: Path) -> None:
         raise InputError(f"a study needs the script's units{hint}. Add them, as in --units kN-m.")
     if path.exists():
         raise InputError(f"{path} exists already. Give --starter a new name.")
-    text = "\n".join(_lines(examined, examined.units, path.resolve().parent))
+    text = starter_text(examined, examined.units, path.resolve().parent)
     path.parent.mkdir(parents=True, exist_ok=True)
     path.write_text(f"{text}\n", encoding="utf-8")
+
+
+def starter_text(examined: Examined, units: Units, folder: Path) -> str:
+    """The study, for a file in ``folder``."""
+    return "\n".join(_lines(examined, units, folder))
 
 
 def _lines(examined: Examined, units: Units, folder: Path) -> Iterator[str]:
     found, source = examined.description, examined.table.source(examined.folder)
     axis, mode, node = _main_sway(examined)
-    sway = _CAPACITY_IN_G * GRAVITY / units.length * (found.periods[mode] / (2 * np.pi)) ** 2
     yield f"# A first study of {source.name}. Put in your own capacity and earthquake."
     yield "\n[model]"
-    table = examined.table.model_dump(exclude_defaults=True)
+    table = examined.table.model_dump(exclude_defaults=True, exclude_none=True)
     table["script"] = _relative(Path(str(source.path)), folder)
     yield from (f"{key} = {_toml(value)}" for key, value in table.items())
     if examined.table.damping is None and _lacks_damping(examined, axis):
         yield f"damping = {_DAMPING}           # assumed: the script leaves modes undamped"
-    yield f"""
+    floors = find_floors(found, examined.journal, units, axis)
+    if floors is None:
+        sway = _CAPACITY_IN_G * GRAVITY * (found.periods[mode] / (2 * np.pi)) ** 2
+        yield _displacement(f"node {node}", node, axis, sway, units)
+    else:
+        yield f"""
 [[response]]
-name = "node {node}"
-kind = "displacement"
-node = {node}
+name = "drift"
+kind = "storey-drift"
+nodes = {_toml(floors.nodes)}  # the base, and the floors that hold the mass
 dof = {axis + 1}
-capacity = {float(f"{sway:.2g}")}  # {units.length_name}; a placeholder
-
+capacity = {_DRIFT_CAPACITY}  # a ratio; a placeholder"""
+        if floors.isolated:
+            yield _displacement("base", floors.nodes[0], axis, _BEARING_CAPACITY, units)
+    yield f"""
 [excitation]             # always SI; placeholders, or give records = ["records/*.AT2"]
 direction = {axis + 1}
 band_hz = [0.0, 25.0]
@@ -64,6 +78,20 @@ entropy_rate = 0.095
 
 [analysis]
 seed = 1"""
+    if not found.linear:
+        yield f"""
+[budget]                 # there is an answer by then; raise it and run again to go on
+minutes = {_MINUTES}"""
+
+
+def _displacement(name: str, node: int, axis: int, metres: float, units: Units) -> str:
+    return f"""
+[[response]]
+name = "{name}"
+kind = "displacement"
+node = {node}
+dof = {axis + 1}
+capacity = {float(f"{metres / units.length:.2g}")}  # {units.length_name}; a placeholder"""
 
 
 def _main_sway(examined: Examined) -> tuple[int, int, int]:

@@ -45,6 +45,8 @@ def transfer_and_limits(
         context.executor, setup.model, setup.inputs, setup.responses, setup.band[1]
     )
     return transfer, [
-        PeakLimit(capacity, float(static), setup.duration, analysis.first_passage)
-        for capacity, static in zip(setup.capacities, transfer.static, strict=True)
+        PeakLimit(capacity, float(static), setup.duration, analysis.first_passage, float(skew))
+        for capacity, static, skew in zip(
+            setup.capacities, transfer.static, setup.capacities.skews, strict=True
+        )
     ]

@@ -6,6 +6,7 @@ import numpy as np
 import pandas as pd
 from scipy.special import ndtr
 
+from osx_critex.arrays import Array
 from osx_critex.critical.capacity import mean_capacity
 from osx_critex.critical.simulated import Simulated
 from osx_critex.critical.stationary import SteadyState
@@ -16,12 +17,13 @@ from osx_critex.motion.spectral_matrix import SpectralMatrix
 from osx_critex.motion.spectrum import Spectrum
 from osx_critex.study import findings
 from osx_critex.study.context import Context
+from osx_critex.study.gathering import group_blocks
 from osx_critex.study.result import Result
 from osx_critex.study.rivals import worse_rival
 from osx_critex.study.schema.analysis import CriticalAnalysisTable
 from osx_critex.study.setup import Setup
 from osx_critex.study.stationary_search import Chosen
-from osx_critex.vibration.first_passage import Moments, peak_cdf
+from osx_critex.vibration.first_passage import Moments
 
 _FIRST_PASSAGE = {
     "vanmarcke": "Vanmarcke's first passage",
@@ -52,6 +54,7 @@ def steady_result(
         "model": findings.model_block(setup),
         "excitation": findings.excitation_block(setup, matrix.auto(0)),
         "responses": _responses(chosen, setup),
+        **group_blocks(setup, simulated),
         **estimates,
         "verification": findings.verification_block(simulated),
         "optimality_gap": chosen.gap,
@@ -67,11 +70,12 @@ def steady_result(
     }
     tables = {
         "psd": findings.psd_table(matrix.auto(0)),
-        "peaks": _peaks_table(simulated, steady, spectrum),
+        "peaks": _peaks_table(setup.capacities.of_groups(simulated.peaks), steady, spectrum),
         "sample": _sample_table(transfer, matrix, setup, context.rng("sample")),
         **chosen.tables,
     }
-    return findings.withheld_unless_converged(Result(data, tables))
+    opening = "The search did not converge, so a worse spectrum may exist."
+    return findings.withheld_unless_converged(Result(data, tables), opening)
 
 
 def _estimates(
@@ -111,14 +115,12 @@ def _verdict(simulated: Simulated, rival: tuple[str, float] | None, setup: Setup
     return f"{verdict} Another spectrum within the same constraints gives {rival[1]:#.2g}."
 
 
-def _peaks_table(simulated: Simulated, steady: SteadyState, spectrum: Spectrum) -> pd.DataFrame:
+def _peaks_table(peaks: Array, steady: SteadyState, spectrum: Spectrum) -> pd.DataFrame:
     """With the analytical distribution at each simulated quantile."""
-    table = findings.peaks_table(simulated.peaks)
+    table = findings.peaks_table(peaks)
     for number, (gain, limit) in enumerate(zip(steady.gains, steady.limits, strict=True), 1):
         moments = Moments.of(spectrum.filtered(gain))
-        table[f"analytical_{number}"] = peak_cdf(
-            table[f"peak_{number}"], moments, limit.duration, limit.first_passage, limit.static
-        )
+        table[f"analytical_{number}"] = limit.peak_cdf(table[f"peak_{number}"].to_numpy(), moments)
     return table
 
 
@@ -143,7 +145,7 @@ def _assumptions(setup: Setup) -> list[str]:
     ]
     if len(setup.responses) > 1:
         assumptions.append(
-            "Capacities are independent of each other. The analytical estimates also take the "
+            f"{findings.independence(setup)} The analytical estimates take the "
             "responses as independent, which overstates them; the simulation does not."
         )
     return assumptions
@@ -159,7 +161,7 @@ def _warnings(
     warnings = [
         f"The static part of {response.name} alone exceeds its capacity."
         for response, limit in zip(setup.responses, steady.limits, strict=True)
-        if abs(limit.static) >= mean_capacity(limit.capacity)
+        if limit.static_peak >= mean_capacity(limit.capacity)
     ]
     headline = simulated.failure_probability
     if rival is not None:

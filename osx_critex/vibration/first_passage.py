@@ -54,7 +54,7 @@ def peak_cdf(
     moments: Moments,
     duration: float,
     model: FirstPassage = "vanmarcke",
-    static: float = 0.0,
+    static: ArrayLike = 0.0,
 ) -> Array:
     """The probability that abs(``static`` + response) stays below ``level`` for ``duration`` (s).
 
@@ -73,7 +73,7 @@ def peak_sf(
     moments: Moments,
     duration: float,
     model: FirstPassage = "vanmarcke",
-    static: float = 0.0,
+    static: ArrayLike = 0.0,
 ) -> Array:
     """1 − ``peak_cdf``, accurate where it is tiny."""
     return -np.expm1(_log_survival(level, moments, duration, model, static))
@@ -100,7 +100,7 @@ def decay_rate(
     return nearer * sides * clumps / -np.expm1(-(near**2) / 2)
 
 
-def barriers(level: ArrayLike, std: ArrayLike, static: float) -> tuple[Array, Array]:
+def barriers(level: ArrayLike, std: ArrayLike, static: ArrayLike) -> tuple[Array, Array]:
     """How many standard deviations lie between the mean and ± ``level``: the nearer, the farther.
 
     Both stay positive and finite, even for a response that does not vary.
@@ -108,13 +108,13 @@ def barriers(level: ArrayLike, std: ArrayLike, static: float) -> tuple[Array, Ar
     with np.errstate(divide="ignore", over="ignore", invalid="ignore"):
         near, far = (
             np.clip(np.nan_to_num((np.asarray(level) + shift) / np.asarray(std)), _TINY, 1 / _TINY)
-            for shift in (-abs(static), abs(static))
+            for shift in (-np.abs(static), np.abs(static))
         )
     return near, far
 
 
 def _log_survival(
-    level: ArrayLike, moments: Moments, duration: float, model: FirstPassage, static: float
+    level: ArrayLike, moments: Moments, duration: float, model: FirstPassage, static: ArrayLike
 ) -> Array:
     if not duration >= 0:
         raise InputError(f"duration = {duration:g} s cannot be negative.")
@@ -125,4 +125,4 @@ def _log_survival(
             # Each form keeps the digits of its own tail.
             low, high = np.log(-np.expm1(-(near**2) / 2)), np.log1p(-np.exp(-(near**2) / 2))
         exponent = exponent + np.where(near < 1, low, high)
-    return np.where(np.asarray(level) <= abs(static), -np.inf, exponent)
+    return np.where(np.asarray(level) <= np.abs(static), -np.inf, exponent)

@@ -9,6 +9,7 @@ import numpy as np
 import pytest
 
 from osx_critex.bundled import MODELS
+from osx_critex.critical.capacity import Capacities
 from osx_critex.errors import InputError
 from osx_critex.fe.transient import GroundMotion, History
 from osx_critex.motion.records import Record, read_records
@@ -232,7 +233,10 @@ def test_real_records_stand_beside_the_critical_response(context):
 
 def test_a_failed_analysis_has_no_peak():
     failed = History(np.zeros((1, 0)), np.array([0.4]), failed_at=2.5)
-    run = {"name": "a.AT2", **peak_fields([Record("a.AT2", "", 0.01, np.ones(3))], failed)}
+    run = {
+        "name": "a.AT2",
+        **peak_fields([Record("a.AT2", "", 0.01, np.ones(3))], failed, Capacities([1.0])),
+    }
     result = with_runs(DONE, "records", {"runs": [run]})
     assert run["peaks"] == [None]
     assert result.tables["records"]["peak_1"].isna().all()

@@ -148,7 +148,7 @@ def _steady_state(executor: Executor, case: Case, steps_a_cycle: tuple[int, ...]
         (history,) = run_transients(executor, case.model, X, [case.response], [motion])
         gains.append(2j * np.mean(history.values[0, -steps:] * np.exp(-1j * phase[-steps:])))
     quantity = f"{case.name}: steady amplitude at resonance, {steps_a_cycle[-1]} steps a cycle, s²"
-    yield Row(quantity, "closed-form H(ω)", abs(exact), abs(gains[-1]), 5e-3)
+    yield Row(quantity, "closed-form H(ω)", abs(exact), float(abs(gains[-1])), 5e-3)
     errors = np.abs(np.array(gains) - exact)
     for steps, order in zip(steps_a_cycle[1:], np.log2(errors[:-1] / errors[1:]), strict=True):
         quantity = f"{case.name}: order of convergence, {steps // 2} to {steps} steps a cycle"

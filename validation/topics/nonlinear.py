@@ -232,7 +232,7 @@ def _yielding_frame(executor: Executor) -> Iterator[Row]:
     assert not isinstance(capacity, float)
 
     def probability(matrix: SpectralMatrix) -> float:
-        peaks = bench.peaks(matrix, _RIVAL_SAMPLES, np.random.default_rng(2005))
+        peaks = bench.simulated(matrix, _RIVAL_SAMPLES, np.random.default_rng(2005)).peaks
         return float(np.mean(capacity.cdf(peaks[0])))
 
     _, initial, _ = bench.search().linear_optimum(0, bench.worst, bench.neutral)

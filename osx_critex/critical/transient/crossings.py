@@ -47,15 +47,20 @@ class Tail:
         share = self.lasting_share
         return np.maximum(np.sqrt(share**2 + (1 - share**2) * self.strength**2), 1e-9)
 
-    def first_passage(self, model: FirstPassage) -> float:
-        """The probability of a crossing of either sign, by Rice's or Vanmarcke's rate."""
+    def first_passage(self, model: FirstPassage, beta: float | None = None) -> float:
+        """The probability of a crossing of either sign, by Rice's or Vanmarcke's rate.
+
+        With ``beta``, it is that of a like response which has this index.
+        """
         design, ground, share = self.design, self.ground, self.lasting_share
         moments = Moments.of(design.point.matrix.response(design.iterate.tangent.sensitivity))
         lasting, weights = quadrature(Normal(0.0, 1.0))
         parts = np.array_split(self.strength, min(_INSTANTS, len(self.strength)))
         stds = math.sqrt(1 - share**2) * np.array([part.mean() for part in parts])
         seconds = np.array([len(part) for part in parts]) * ground.dt
-        level = design.beta + design.opposite / 2 + share * lasting[:, None]
+        level = (
+            (design.beta if beta is None else beta) + design.opposite / 2 + share * lasting[:, None]
+        )
         near, far = barriers(level, stds, design.opposite / 2)
         exponent = decay_rate(near, far, moments.crossing_rate, moments.bandwidth, model) @ seconds
         chances = -np.expm1(-exponent)

@@ -10,7 +10,7 @@ from osx_critex.fe.adjoint import MOST_TANGENT_VALUES, AdjointTask, adjoint
 from osx_critex.fe.execution import BudgetExceeded, Executor, Lost
 from osx_critex.fe.model import Input, Model
 from osx_critex.fe.responses import Response
-from osx_critex.fe.transient import History, TransientTask, transient
+from osx_critex.fe.transient import History, Stops, TransientTask, run_tasks
 
 Variants = Callable[[Array], Sequence[Model]]
 """The model at each row of standard normal values of its random parameters."""
@@ -20,7 +20,8 @@ Variants = Callable[[Array], Sequence[Model]]
 class Subject:
     """A model with so many random ``parameters``, its inputs and responses, and who analyses it.
 
-    ``failures`` gathers the reason for each analysis that failed.
+    ``stops`` says what a collapse is. ``failures`` gathers the reason for each analysis that
+    failed short of one.
     """
 
     executor: Executor
@@ -28,6 +29,7 @@ class Subject:
     parameters: int
     inputs: tuple[Input, ...]
     responses: tuple[Response, ...]
+    stops: Stops = field(default_factory=Stops)
     failures: list[str] = field(default_factory=list)
 
 
@@ -43,8 +45,13 @@ class Dynamics(Protocol):
     def on(self, ground: Ground) -> Self:
         """The same structure under another description of the motion."""
 
-    def histories(self, z: ComplexArray, parameters: Array, steps: int) -> list[History]:
-        """Each motion's first so many steps. `BudgetExceeded` carries those that were finished."""
+    def histories(
+        self, z: ComplexArray, parameters: Array, steps: int, stops: Stops | None = None
+    ) -> list[History]:
+        """Each motion's first so many steps. `BudgetExceeded` carries those that were finished.
+
+        Without ``stops``, only a collapse ends one early, and nothing comes to rest after it.
+        """
 
     def sensitivity(
         self, z: ComplexArray, parameters: Array, response: int, step: int
@@ -72,23 +79,25 @@ class Integrated:
         """Whether the adjoint is affordable up to this step."""
         return step * self.dofs**2 <= MOST_TANGENT_VALUES
 
-    def histories(self, z: ComplexArray, parameters: Array, steps: int) -> list[History]:
+    def histories(
+        self, z: ComplexArray, parameters: Array, steps: int, stops: Stops | None = None
+    ) -> list[History]:
         subject = self.subject
+        stops = stops or replace(subject.stops, at_rest=False)
+        question = subject.inputs, subject.responses
         tasks = [
-            TransientTask(model, subject.inputs, subject.responses, self.ground.motion(one, steps))
+            TransientTask(model, *question, self.ground.motion(one, steps), stops=stops)
             for model, one in zip(subject.variants(parameters), z, strict=True)
         ]
-
-        def outcomes(answers: list[History | Lost]) -> list[History]:
-            histories = [task.outcome(answer) for task, answer in zip(tasks, answers, strict=False)]
-            subject.failures.extend(one.reason for one in histories if not one.converged)
-            return histories
-
+        histories: list[History] = []
         try:
-            return outcomes(subject.executor.map(transient, tasks, analyses=1))
+            histories = run_tasks(subject.executor, tasks)
         except BudgetExceeded as exceeded:
-            exceeded.finished = outcomes(exceeded.finished)
+            histories = exceeded.finished
             raise
+        finally:
+            subject.failures.extend(one.reason for one in histories if one.broke_down)
+        return histories
 
     def sensitivity(
         self, z: ComplexArray, parameters: Array, response: int, step: int

@@ -1,18 +1,17 @@
 """Random motions run through a structure, and what is kept of each."""
 
 import math
-from collections.abc import Sequence
 from dataclasses import dataclass, field
 
 import numpy as np
 from scipy.ndimage import uniform_filter1d
 
 from osx_critex.arrays import Array
-from osx_critex.critical.capacity import Capacity, chance_any_exceeded
+from osx_critex.critical.capacity import Capacities, chance_any_exceeded
 from osx_critex.critical.transient.dynamics import Dynamics
 from osx_critex.critical.transient.superposed import Superposed
 from osx_critex.fe.execution import BudgetExceeded
-from osx_critex.fe.transient import History
+from osx_critex.fe.transient import History, Stops
 from osx_critex.motion.harmonic import coefficients
 from osx_critex.motion.spectral_matrix import SpectralMatrix
 
@@ -20,25 +19,30 @@ BATCH = 40
 """Motions at a time. It is fixed, so that the draws do not depend on the number of workers."""
 
 _INSTANTS = 150
+_MOST_CONTROLLED = 4  # responses; each control costs a history of exact variances
 
 
 @dataclass(eq=False)
 class Ensemble:
     """The motions analysed so far under one spectrum.
 
-    ``reached`` holds each one's peaks while it was observed, up to any failure of its analysis.
-    ``window`` (s) is the time over which squares are averaged for `stds`, with the same motions
-    on the ``initial`` linear structure as a control variate.
+    ``reached`` holds each one's peaks while it was observed, up to any collapse or failure of its
+    analysis. ``window`` (s) is the time over which squares are averaged for `stds`, with the same
+    motions on the ``initial`` linear structure as a control variate.
     """
 
     dynamics: Dynamics
     initial: Superposed
     matrix: SpectralMatrix
     window: float
+    capacities: Capacities
+    stops: Stops
     reached: list[list[float]] = field(default_factory=list, init=False)
     converged: list[bool] = field(default_factory=list, init=False)
+    collapsed: list[bool] = field(default_factory=list, init=False)
     example: tuple[Array, Array] | None = field(default=None, init=False)
     _sums: Array | float = field(default=0.0, init=False)
+    _summed: int = field(default=0, init=False)
 
     def __len__(self) -> int:
         return len(self.converged)
@@ -47,13 +51,18 @@ class Ensemble:
         """Standard normals for so many motions, and for the random parameters with each."""
         return rng.standard_normal((count, self._size + self.dynamics.subject.parameters))
 
-    def add(self, normals: Array) -> None:
-        """Analyse these motions. If the budget runs out, those that were finished are kept."""
+    def add(self, normals: Array, start: int | None = None) -> None:
+        """Analyse these motions. If the budget runs out, those that were finished are kept.
+
+        They are numbered from ``start``, if given, and those that it has already are passed over.
+        """
+        if not len(normals := normals[0 if start is None else len(self) - start :]):
+            return
         ground, parameters = self.dynamics.ground, normals[:, self._size :]
         z = coefficients(self.matrix, normals[:, : self._size])
         histories: list[History] = []
         try:
-            histories = self.dynamics.histories(z, parameters, ground.steps)
+            histories = self.dynamics.histories(z, parameters, ground.steps, self.stops)
         except BudgetExceeded as exceeded:
             histories = exceeded.finished
             raise
@@ -62,34 +71,44 @@ class Ensemble:
             controls = histories if alike else self.initial.histories(z, parameters, ground.steps)
             for one, history, control in zip(z, histories, controls, strict=False):
                 self._keep(history, control)
-                if self.example is None and history.converged:
+                if self.example is None and np.isfinite(history.values).all():
                     self.example = ground.series.acceleration(one), history.values
 
     @property
     def peaks(self) -> Array:
-        """[responses, motions]; infinite where the analysis failed."""
+        """[responses, motions]; infinite where the structure collapsed or the analysis failed."""
         return np.where(self.converged, np.transpose(self.reached), math.inf)
 
-    def chances(self, capacities: Sequence[Capacity]) -> Array:
-        """Of failure in each motion. An analysis that failed counts as a failure."""
-        return np.where(self.converged, self.chances_shown(capacities), 1.0)
+    @property
+    def broken(self) -> int:
+        """How many analyses failed while the structure still stood."""
+        return self.converged.count(False) - sum(self.collapsed)
 
-    def chances_shown(self, capacities: Sequence[Capacity]) -> Array:
+    def chances(self) -> Array:
+        """Of failure in each motion. An analysis that failed counts as a failure."""
+        return np.where(self.converged, self.chances_shown(), 1.0)
+
+    def chances_shown(self) -> Array:
         """The same, but counting only the peaks that a failed analysis reached."""
-        return chance_any_exceeded(capacities, np.transpose(self.reached))
+        exceeded = chance_any_exceeded(self.capacities, np.transpose(self.reached))
+        return np.where(self.collapsed, 1.0, exceeded)
 
     def stds(self) -> Array:
-        """Each response's largest standard deviation over time, among the finished analyses."""
-        if (count := sum(self.converged)) < 3:
-            return np.full(len(self.dynamics.subject.responses), math.nan)
-        means, squares, controls, control_squares, products = np.asarray(self._sums) / count
-        exact = [self.initial.std_history(self.matrix, j) ** 2 for j in range(len(means))]
-        spread, slopes = control_squares - controls**2, np.zeros_like(means)
-        if all(self.converged):  # survivors are no fair sample of the control
-            varies = spread > 1e-9 * control_squares
-            np.divide(products - controls * squares, spread, out=slopes, where=varies)
-        shift = self._thinned(np.array(exact)) - controls
-        variances = squares + slopes * shift - means**2
+        """Each response's largest standard deviation over time, in the motions that it stood."""
+        responses = self.dynamics.subject.responses
+        if self._summed < 3:
+            return np.full(len(responses), math.nan)
+        means, squares, controls, control_squares, products = np.asarray(self._sums) / self._summed
+        variances = squares - means**2
+        nearness = np.mean(self.reached, axis=0) / self.capacities.means
+        # Survivors are no fair sample of the control.
+        for j in np.argsort(-nearness)[: _MOST_CONTROLLED * (self._summed == len(self))].tolist():
+            spread = control_squares[j] - controls[j] ** 2
+            varies = (spread > 1e-9 * control_squares[j]) & (not responses[j].residual)
+            covariance = products[j] - controls[j] * squares[j]
+            slopes = np.divide(covariance, spread, out=np.zeros_like(spread), where=varies)
+            exact = self._thinned(self.initial.std_history(self.matrix, j)[None] ** 2)[0]
+            variances[j] += slopes * (exact - controls[j])
         return np.asarray(np.sqrt(np.maximum(variances.max(axis=1), 0.0)))
 
     @property
@@ -97,14 +116,19 @@ class Ensemble:
         return 2 * self.matrix.inputs * len(self.matrix.grid)
 
     def _keep(self, history: History, control: History) -> None:
-        observed = np.abs(history.values[:, self.dynamics.ground.first :])
-        self.reached.append(np.nan_to_num(observed).max(axis=1).tolist())
+        peaks = self.capacities.peaks(*history.extremes(self.dynamics.ground.first))
+        self.reached.append(peaks.tolist())
         self.converged.append(history.converged)
-        if history.converged:
+        self.collapsed.append(history.collapsed)
+        if history.converged and np.isfinite(values := history.values).all():
+            if history.residuals is not None:
+                residuals = history.residuals[:, None]
+                values = np.where(np.isnan(residuals), values, residuals)
             static = self.initial.transfer.static[:, None]
-            own, linear = history.values - static, control.values - static
+            own, linear = values - static, control.values - static
             mean, square, other = (self._thinned(x) for x in (own, own**2, linear**2))
             self._sums = self._sums + np.array([mean, square, other, other**2, other * square])
+            self._summed += 1
 
     def _thinned(self, histories: Array) -> Array:
         ground = self.dynamics.ground

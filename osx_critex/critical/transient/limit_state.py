@@ -20,6 +20,7 @@ _BANDS = 4
 class LimitState:
     """The peak of ``sign`` × response within ``reach`` steps of ``step``, at fixed ``parameters``.
 
+    A negative peak counts ``skew`` times as much.
     ``step`` follows the peak from one accepted point to the next. At a fixed instant the response
     swings with every change of phase, which bends the limit surface and slows the search.
     ``corrected`` has finite differences mend the sensitivity; ``correction`` is the size of the
@@ -34,8 +35,13 @@ class LimitState:
     step: int
     reach: int = 0
     corrected: bool = False
+    skew: float = 1.0
     correction: float | None = field(default=None, init=False)
     _peak: tuple[int, float] = field(default=(0, math.nan), init=False)
+
+    @property
+    def _scale(self) -> float:
+        return 1.0 if self.sign > 0 else -self.skew
 
     def margin(self, point: Point) -> float:
         """g, or NaN where the analysis failed."""
@@ -43,14 +49,14 @@ class LimitState:
         reach = self.reach if point.z.any() else 0
         first, last = max(self.step - reach, ground.first, 1), min(self.step + reach, ground.steps)
         (history,) = self.dynamics.histories(point.z[None], self.parameters[None], last)
-        window = self.sign * history.values[self.response, first:]
+        window = self._scale * history.values[self.response, first:]
         self._peak = first + int(np.argmax(window)), float(window.max())
         return float(capacity_at(self.capacity, point.others[0])) - self._peak[1]
 
     def tangent(self, point: Point) -> Tangent:
         """At the point last given to ``margin``."""
         self.step, demand = self._peak
-        sensitivity = self.sign * self.dynamics.sensitivity(
+        sensitivity = self._scale * self.dynamics.sensitivity(
             point.z, self.parameters, self.response, self.step
         )
         if self.corrected and point.z.any():
@@ -73,7 +79,7 @@ class LimitState:
         """Of the demand along each move of the motion; NaN where the analysis failed."""
         parameters = np.tile(self.parameters, (len(moves), 1))
         histories = self.dynamics.histories(point.z + _DIFFERENCE * moves, parameters, self.step)
-        demands = self.sign * np.array([one.values[self.response, -1] for one in histories])
+        demands = self._scale * np.array([one.values[self.response, -1] for one in histories])
         return (demands - self._peak[1]) / _DIFFERENCE
 
     def _correction(self, point: Point, sensitivity: ComplexArray) -> ComplexArray:

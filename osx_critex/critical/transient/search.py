@@ -8,7 +8,7 @@ import numpy as np
 
 from osx_critex import progress
 from osx_critex.arrays import Array
-from osx_critex.critical.capacity import Capacity
+from osx_critex.critical.capacity import Capacities
 from osx_critex.critical.transient.bundle import Worst
 from osx_critex.critical.transient.design import Design, governing
 from osx_critex.critical.transient.design_point import Iterate, iterates
@@ -43,7 +43,7 @@ class Search:
     dynamics: Dynamics
     initial: Superposed
     parameters: Array
-    capacities: Sequence[Capacity]
+    capacities: Capacities
     period: float
     hysteretic: bool
     tolerance: float = 1e-3
@@ -51,18 +51,22 @@ class Search:
     step: int | None = None
     trail: list[Design] = field(default_factory=list)
 
-    def designs(self, worst: Worst, start: SpectralMatrix) -> list[Design]:
-        """For each response, its design point under the spectrum that is worst for it."""
-        begun = []
-        for response in range(len(self.capacities)):
+    def designs(
+        self, worst: Worst, start: SpectralMatrix, responses: Sequence[int]
+    ) -> list[Design]:
+        """For each of these responses, its design point under the spectrum that is worst for it."""
+        begun, margins = [], self.capacities.margins(self.initial.transfer.static)
+        for response in responses:
             step, matrix, stds = self.linear_optimum(response, worst, start)
             if self.hysteretic and not self.step:
                 step = min(step, self._soon_after_the_strongest())
             origin = Point.origin(matrix)
-            sign = -1 if self.initial.transfer.static[response] < 0 else 1
+            sign = -1 if margins[response] < 0 else 1
             design = self._either_sign(self._solve(response, sign, step, origin, worst), worst)
             begun.append((design, self._spacing(stds)))
-        bar = CONTENDING * governing([design for design, _ in begun]).rank
+        # On the FE model a refinement is most of the cost, so only the governing one gets it.
+        contending = CONTENDING if isinstance(self.dynamics, Superposed) else 1.0
+        bar = contending * governing([design for design, _ in begun]).rank
         refined = [
             self._polished(self._over_time(design, spacing, worst), worst)
             if design.rank <= bar
@@ -109,8 +113,8 @@ class Search:
     def at(self, response: int, sign: int, step: int, point: Point, status: str) -> Design:
         """A design point that another driver found, with the tangent there."""
         parameters, point = point.others[1:], point.with_parameters(np.zeros(0))
-        capacity = self.capacities[response]
-        limit = LimitState(self.dynamics, parameters, response, capacity, sign, step)
+        capacity, skew = self.capacities[response], self.capacities.skews[response]
+        limit = LimitState(self.dynamics, parameters, response, capacity, sign, step, skew=skew)
         if math.isnan(limit.margin(point)):
             raise self._unanalysable()
         tangent = limit.tangent(point)
@@ -137,10 +141,9 @@ class Search:
 
     def _limit(self, response: int, sign: int, step: int, corrected: bool = False) -> LimitState:
         corrected = corrected or self.is_blind(step + self._reach)
-        capacity = self.capacities[response]
-        return LimitState(
-            self.dynamics, self.parameters, response, capacity, sign, step, self._reach, corrected
-        )
+        capacity, skew = self.capacities[response], self.capacities.skews[response]
+        place = response, capacity, sign, step, self._reach
+        return LimitState(self.dynamics, self.parameters, *place, corrected, skew)
 
     def _run(self, limit: LimitState, start: Point, worst: Worst) -> Design | None:
         place, design = len(self.trail), None
@@ -167,8 +170,9 @@ class Search:
         return self._run(self._limit(design.response, design.sign, step), start, worst)
 
     def _unanalysable(self) -> AnalysisError:
+        *_, reason = "the structure collapsed", *self.dynamics.subject.failures
         return AnalysisError(
-            f"the first analysis of the search failed: {self.dynamics.subject.failures[-1]}. "
+            f"the first analysis of the search failed: {reason}. "
             "Check that the model runs a transient analysis, or shorten search.dt."
         )
 

@@ -13,13 +13,14 @@ from osx_critex.critical.transient.dynamics import Subject
 from osx_critex.critical.transient.ground import Ground
 from osx_critex.errors import InputError
 from osx_critex.fe.transfer import Transfer, transfer_functions
-from osx_critex.fe.transient import History
+from osx_critex.fe.transient import History, Stops
 from osx_critex.motion.harmonic import HarmonicSeries
 from osx_critex.motion.spectral_matrix import SpectralMatrix
 
 _AHEAD = 64  # steps of later motion that a band-limited impulse response reaches
 _WRAP_AROUND = 1e-5
 _KEPT_TRANSFERS = 64
+_KEPT_STD_HISTORIES = 256
 _INSTANTS = 100
 
 
@@ -41,7 +42,9 @@ class Superposed:
     def on(self, ground: Ground) -> Self:
         return replace(self, ground=ground)
 
-    def histories(self, z: ComplexArray, parameters: Array, steps: int) -> list[History]:
+    def histories(
+        self, z: ComplexArray, parameters: Array, steps: int, stops: Stops | None = None
+    ) -> list[History]:
         histories = []
         for transfer, one in zip(self._transfers(parameters), z, strict=True):
             values = self._response(transfer, one)[:, : steps + 1] + transfer.static[:, None]
@@ -73,11 +76,26 @@ class Superposed:
     def stds(self, matrix: SpectralMatrix, response: int, steps: np.ndarray) -> Array:
         """The nominal model's standard deviation at these steps."""
         blocks = np.array_split(steps, math.ceil(len(steps) * self.ground.steps / 1e6))
-        rows = (c for part in blocks if len(part) for c in self.sensitivities(response, part))
-        return np.sqrt([matrix.response(c).energy for c in rows])
+        weights = matrix.psd * matrix.grid.d_omega[:, None, None]
+        variances = [
+            np.einsum("sjn,njk,skn->s", c, weights, c.conj()).real
+            for c in (self.sensitivities(response, part) for part in blocks if len(part))
+        ]
+        return np.sqrt(np.maximum(np.concatenate(variances), 0.0))
 
     def std_history(self, matrix: SpectralMatrix, response: int) -> Array:
         """`stds` at every step: exact near the largest, and interpolated elsewhere."""
+        if (key := (matrix, response)) not in self._std_histories:
+            if len(self._std_histories) > _KEPT_STD_HISTORIES:
+                self._std_histories.clear()
+            self._std_histories[key] = self._std_history(matrix, response)
+        return self._std_histories[key]
+
+    @cached_property
+    def _std_histories(self) -> dict[tuple[SpectralMatrix, int], Array]:
+        return {}
+
+    def _std_history(self, matrix: SpectralMatrix, response: int) -> Array:
         ground = self.ground
         if ground.envelope is None:
             return np.full(ground.steps + 1, self.stds(matrix, response, np.array([0]))[0])

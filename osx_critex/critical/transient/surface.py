@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from osx_critex.arrays import Array, ComplexArray
-from osx_critex.critical.capacity import Capacity, capacity_at, is_fixed, mean_capacity
+from osx_critex.critical.capacity import Capacities, Capacity, capacity_at, is_fixed
 from osx_critex.critical.transient.dynamics import Dynamics
 from osx_critex.critical.transient.point import Point
 from osx_critex.motion.harmonic import coefficients
@@ -37,22 +37,26 @@ class PeakMargins:
         """The response nearest its capacity at ``u``, its peak's sign and step, and the point."""
         margins, values = self._margins(matrix, u[None])
         response = int(np.argmin(margins[0]))
-        step = int(np.argmax(np.abs(values[0, response])))
+        step = int(np.argmax(self._limits.peaks(values[0], values[0])[response]))
         z, standard, parameters = (part[0] for part in self._split(matrix, u[None]))
         point = Point(matrix, z, np.concatenate([standard[[response]], parameters]))
         sign = -1 if values[0, response, step] < 0 else 1
         return response, sign, self.dynamics.ground.first + step, point
 
     @property
+    def _limits(self) -> Capacities:
+        return Capacities.of(self.capacities)
+
+    @property
     def _random(self) -> list[int]:
-        return [j for j, capacity in enumerate(self.capacities) if not is_fixed(capacity)]
+        return [j for j in self._limits.groups if not is_fixed(self.capacities[j])]
 
     def _split(self, matrix: SpectralMatrix, points: Array) -> tuple[ComplexArray, Array, Array]:
         size = points.shape[1] - self.others
         motion, drawn, parameters = np.split(points, [size, size + len(self._random)], axis=1)
         standard = np.zeros((len(points), len(self.capacities)))
         standard[:, self._random] = drawn
-        return coefficients(matrix, motion), standard, parameters
+        return coefficients(matrix, motion), standard[:, self._limits.leaders], parameters
 
     def _margins(self, matrix: SpectralMatrix, points: Array) -> tuple[Array, Array]:
         ground = self.dynamics.ground
@@ -60,5 +64,5 @@ class PeakMargins:
         histories = self.dynamics.histories(z, parameters, ground.steps)
         values = np.array([history.values[:, ground.first :] for history in histories])
         levels = [capacity_at(*pair) for pair in zip(self.capacities, standard.T, strict=True)]
-        means = [mean_capacity(capacity) for capacity in self.capacities]
-        return (np.transpose(levels) - np.abs(values).max(axis=2)) / means, values
+        peaks = self._limits.peaks(values.min(axis=2).T, values.max(axis=2).T)
+        return (np.array(levels) - peaks).T / self._limits.means, values

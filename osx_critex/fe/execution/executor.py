@@ -4,7 +4,9 @@ import logging
 import math
 import pickle
 import queue
+import statistics
 import time
+from collections import deque
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import ExitStack, closing, contextmanager
 from dataclasses import dataclass
@@ -18,6 +20,7 @@ from osx_critex.fe.execution import codec
 from osx_critex.fe.execution.budget import Budget, BudgetExceeded
 from osx_critex.fe.execution.cluster import DaskEngine
 from osx_critex.fe.execution.engines import Engine, LocalEngine
+from osx_critex.fe.execution.forecast import Forecast, Schedule, Stage, seconds_for, within
 from osx_critex.fe.execution.keys import task_key
 from osx_critex.fe.execution.store import Store
 from osx_critex.fe.execution.worker import Job, Lost
@@ -30,6 +33,7 @@ Value = TypeVar("Value")
 # second gets the whole limit, so a slow task is never lost to this guess.
 _SUSPECT_RATIO, _SUSPECT_SECONDS = 20.0, 20.0
 _LONG_SECONDS = 10.0
+_RECENT, _ENOUGH_TIMED = 40, 3
 _WAKE_SECONDS = 0.5  # on Windows an endless wait cannot be interrupted by Ctrl-C
 
 
@@ -51,16 +55,20 @@ class Executor:
     """Maps pure functions over worker processes; made by `open_executor`, for one thread.
 
     ``analyses`` counts the transient analyses answered so far. It includes the ``reused`` ones
-    that came from the store, so a resumed run reports what an unbroken one would.
+    that came from the store, so a resumed run reports what an unbroken one would. ``on_forecast``
+    is told what a study expects to spend.
     """
 
     def __init__(self, engine: Engine, store: Store | None, budget: Budget) -> None:
         self.analyses = self.reused = 0
-        self.budget, self.exhausted = budget, False
+        self.budget, self.exhausted, self.interrupted = budget, False, False
+        self.on_forecast: Callable[[Forecast], object] = lambda told: progress.note(str(told))
         self._engine, self._store = engine, store
         self._deadline = time.monotonic() + 60 * (budget.minutes or math.inf)
         self._slowest: dict[tuple[Callable, int], float] = {}
-        self._timed_seconds, self._timed_analyses = 0.0, 0
+        self._timed: deque[float] = deque(maxlen=_RECENT)
+        self._schedule: Schedule | None = None
+        self._bar = ExitStack()
 
     @property
     def workers(self) -> int:
@@ -71,6 +79,15 @@ class Executor:
     def remaining(self) -> float:
         """The analyses left in the budget; infinite without one."""
         return (self.budget.analyses or math.inf) - self.analyses
+
+    @property
+    def why_exhausted(self) -> str:
+        """As a result's status."""
+        return "the run was interrupted" if self.interrupted else "the budget ran out"
+
+    def interrupt(self) -> None:
+        """Start no more analyses, as if the budget had run out. Safe in a signal handler."""
+        self.interrupted, self._deadline = True, -math.inf
 
     def map(
         self,
@@ -90,10 +107,9 @@ class Executor:
         tasks = list(tasks)
         costs = [analyses] * len(tasks) if isinstance(analyses, int) else list(analyses)
         affordable = sum(spent <= self.remaining for spent in accumulate(costs))
-        deadline = self._deadline if any(costs) else math.inf
         values: list[Any] = []
         early: dict[int, Any] = {}
-        arrivals = self._arrivals(function, tasks[:affordable], costs, deadline)
+        arrivals = self._arrivals(function, tasks[:affordable], costs)
         with progress.task(label, sum(costs) or len(tasks)) as advance, closing(arrivals):
             for index, value in arrivals:
                 advance(costs[index] or 1)
@@ -118,33 +134,74 @@ class Executor:
 
     def seconds_for(self, analyses: int, *, parallel: bool = True) -> float | None:
         """The time that so many more analyses should take, once any has been timed."""
-        if not self._timed_analyses:
+        if not self._timed:
             return None
-        at_once = max(min(self.workers, analyses), 1) if parallel else 1
-        return analyses * self._timed_seconds / self._timed_analyses / at_once
+        # The median passes over the analyses in which a worker first built the model.
+        each = statistics.median(self._timed.copy())
+        return seconds_for([Stage("", analyses, parallel)], each, self.workers)
+
+    def expect(self, stages: Sequence[Stage], seconds_each: float) -> None:
+        """Give the forecast of a whole study, and show one bar for it until `expect_no_more`."""
+        self.expect_no_more()
+        stages = tuple(stage for stage in stages if stage.analyses)
+        self.on_forecast(Forecast(stages, seconds_each, self.workers, self.budget))
+        self._schedule = schedule = Schedule(stages, self.analyses)
+        self._timed.clear()
+        workers = self.workers  # the display's thread must not ask a cluster
+
+        def outlook() -> progress.Outlook:
+            timed = self._timed.copy()
+            each = statistics.median(timed) if len(timed) >= _ENOUGH_TIMED else seconds_each
+            time_left = self._deadline - time.monotonic()
+            left = within(schedule.left(self.analyses), self.remaining, time_left, each, workers)
+            done = self.analyses - schedule.start
+            total = done + sum(stage.analyses for stage in left)
+            return progress.Outlook(schedule.label, done, total, seconds_for(left, each, workers))
+
+        self._bar.enter_context(progress.whole(outlook))
+
+    def expect_no_more(self) -> None:
+        """The study is over."""
+        self._schedule = None
+        self._bar.close()
+
+    @property
+    def within_a_forecast(self) -> bool:
+        """Whether a study is under way that can make use of the analyses so far."""
+        return self._schedule is not None
 
     def announce(self, label: str, analyses: int, *, parallel: bool = True) -> None:
-        """Before long work, say how many analyses it should take, and how long."""
-        seconds = self.seconds_for(analyses, parallel=parallel)
-        if seconds is None:
+        """Before long work, say how many analyses it should take, and how long.
+
+        Within a forecast, this moves its bar on to that stage instead.
+        """
+        if self._schedule is not None:
+            self._schedule.begin(Stage(label, analyses, parallel), self.analyses)
+        elif (seconds := self.seconds_for(analyses, parallel=parallel)) is None:
             progress.note(f"{label}: about {analyses:,} analyses.")
         elif seconds >= _LONG_SECONDS:
             progress.note(f"{label}: about {analyses:,} analyses, {progress.spoken_time(seconds)}.")
 
-    def _arrivals(
-        self, function: Callable, tasks: list[Any], costs: list[int], deadline: float
-    ) -> Any:
-        """Yield ``(index, value)`` as tasks finish, until all have or the deadline passes."""
+    def _arrivals(self, function: Callable, tasks: list[Any], costs: list[int]) -> Any:
+        """Yield ``(index, value)`` as tasks finish, until all have or the deadline passes.
+
+        Stored values cost no time, so a resumed run never ends short of where the last one did.
+        """
         running: dict[Any, _Started] = {}
         finished: queue.SimpleQueue[Any] = queue.SimpleQueue()
-        index = 0
+        index, budgeted = 0, any(costs)
         try:
-            while (running or index < len(tasks)) and time.monotonic() < deadline:
+            while running or index < len(tasks):
+                late = budgeted and time.monotonic() >= self._deadline
+                if late and running:
+                    return
                 if index < len(tasks) and len(running) < self._engine.window:
                     key = task_key(function, tasks[index]) if self._store else b""
                     if stored := self._recall(function, key):
                         self.reused += costs[index]
                         yield index, stored[0]
+                    elif late:
+                        return
                     else:
                         future = self._engine.submit(
                             self._job(function, tasks[index], costs[index])
@@ -180,8 +237,7 @@ class Executor:
         kind = function, started.analyses
         self._slowest[kind] = max(self._slowest.get(kind, 0.0), seconds)
         if started.analyses:
-            self._timed_seconds += seconds
-            self._timed_analyses += started.analyses
+            self._timed.append(seconds / started.analyses)
         if self._store:
             try:
                 self._store.put(started.key, codec.encode(value))
@@ -200,6 +256,8 @@ class Executor:
 
     def _exceeded(self, finished: list[Any], *, out_of_time: bool) -> BudgetExceeded:
         self.exhausted = True
+        if self.interrupted:
+            return BudgetExceeded(f"{self.why_exhausted}.", finished)
         budget = self.budget
         limit = f"{budget.minutes:g} minutes" if out_of_time else f"{budget.analyses:,} analyses"
         return BudgetExceeded(
@@ -234,6 +292,7 @@ def open_executor(
         stack.callback(engine.close)
         kept = None if store is None else stack.enter_context(closing(Store(Path(store))))
         executor = Executor(engine, kept, budget or Budget())
+        stack.callback(executor.expect_no_more)
         yield executor
-        if kept and not executor.exhausted:
+        if kept and not (executor.exhausted or executor.interrupted):
             kept.drop_unused()

@@ -36,9 +36,11 @@ def _introduction(result: Result) -> str:
     peak = f"{point['sign'] * point['capacity']:.4g} {response['unit']}"
     if point["instant_probability"] is None:
         return f"The study did not converge. Its search was aiming at a peak of {peak}."
+    where = f" ({point['member']})" if point.get("member") else ""
     return (
-        f"In the likeliest failure, {point['response']} reaches {peak} at {point['time']:.2f} s. "
-        f"The chance of failing at that one instant, Φ(−β), is {point['instant_probability']:.2g}. "
+        f"In the likeliest failure, {point['response']}{where} reaches {peak} at "
+        f"{point['time']:.2f} s. The chance of failing at that one instant, Φ(−β), is "
+        f"{point['instant_probability']:.2g}. "
         "It is not the probability of failure, to which every other instant adds."
     )
 
@@ -58,7 +60,7 @@ def _motion(result: Result) -> Plot:
     _plot_inputs(ground, table["time"], table)
     ground.set(ylabel="ground acceleration (m/s²)")
     ax.plot(table["time"], table[f"response_{number}"], linewidth=0.8)
-    for sign in (-1, 1):
+    for sign in (point["sign"],) if "negative_capacity" in response else (-1, 1):
         ax.axhline(sign * point["capacity"], color="C3", linewidth=0.8)
     ax.plot(point["time"], point["sign"] * point["capacity"], "o", color="C3", markersize=4)
     ax.set(

@@ -89,7 +89,7 @@ def _peaks(result: Result, key: str, kind: str) -> Table:
         f"peak of {response['name']} ({response['unit']})" for response in result["responses"]
     ]
     rows = [
-        [run["name"], run["pga"], *("failed" if peak is None else peak for peak in run["peaks"])]
+        [run["name"], run["pga"], *(_ending(run) if one is None else one for one in run["peaks"])]
         for run in runs[:_MOST_ROWS]
     ]
     more = f" All {len(runs):,} are in {key}.csv." if len(runs) > _MOST_ROWS else ""
@@ -97,3 +97,7 @@ def _peaks(result: Result, key: str, kind: str) -> Table:
         pd.DataFrame(rows, columns=[kind, "PGA (m/s²)", *headings]),
         f"The FE model's peaks, static part included.{more}",
     )
+
+
+def _ending(run: dict[str, Any]) -> str:
+    return "collapsed" if run.get("collapsed") else "failed"

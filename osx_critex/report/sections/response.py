@@ -3,6 +3,7 @@
 from collections.abc import Iterator
 from typing import Any
 
+import numpy as np
 import pandas as pd
 
 from osx_critex.report.blocks import Plot, Section, Table, new_figure, plain
@@ -16,6 +17,7 @@ _HEADINGS = {
     "std": "standard deviation",
     "largest_std": "under its own worst spectrum",
     "capacity_mean": "capacity",
+    "negative_capacity": "capacity if negative",
     "capacity_std": "capacity's std",
     "failure_probability": "analytical probability",
 }
@@ -51,6 +53,8 @@ def _peaks(result: Result) -> Plot:
     for ax, (number, response) in zip(axes, shown, strict=True):
         peaks = table[f"peak_{number}"]
         ax.plot(peaks, 1 - table["probability"], label="simulated")
+        if ended := np.isinf(peaks).mean():
+            ax.axhspan(0, ended, color="0.5", alpha=0.25, linewidth=0, label="collapsed or failed")
         if (column := f"analytical_{number}") in table:
             ax.plot(peaks, 1 - table[column], "--", color="0.4", label="analytical")
         mean, spread = response["capacity_mean"], response["capacity_std"]
@@ -59,11 +63,13 @@ def _peaks(result: Result) -> Plot:
         ax.set(
             xlabel=plain(f"peak of |{response['name']}| ({response['unit']})"),
             ylabel="probability of a larger peak",
-            xlim=(0, None),
+            xlim=(0, 1.1 * max([mean + spread, *peaks[np.isfinite(peaks)]])),
             ylim=(0, 1.02),
         )
     axes[0].legend()
     caption = f"The distribution of the peak in {result['excitation']['duration']:g} s."
+    if any("negative_capacity" in response for _, response in shown):
+        caption += " Negative values are scaled by the ratio of the two capacities."
     if len(shown) < len(result["responses"]):
         caption += " Only the responses nearest their capacities are drawn."
     return Plot("peaks", figure, caption)
@@ -82,10 +88,12 @@ def _sample(result: Result) -> Plot:
         ground.legend()
     for ax, (number, response) in zip(axes, shown, strict=True):
         ax.plot(table["time"], table[f"response_{number}"], linewidth=0.8)
-        for sign in (-1, 1):
-            ax.axhline(sign * response["capacity_mean"], color="C3", linewidth=0.8)
+        mean = response["capacity_mean"]
+        for level in (-response.get("negative_capacity", mean), mean):
+            ax.axhline(level, color="C3", linewidth=0.8)
         ax.set(ylabel=plain(f"{response['name']} ({response['unit']})"))
     axes[-1].set(xlabel="time (s)", xlim=(table["time"].min(), table["time"].max()))
-    return Plot(
-        "sample", figure, "One random motion, and the response between ± its mean capacity."
-    )
+    caption = "One random motion, and the response between its mean capacities."
+    if "groups" in result.data:
+        caption += " Of a group, the governing member is drawn."
+    return Plot("sample", figure, caption)

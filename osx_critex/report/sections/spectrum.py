@@ -88,7 +88,7 @@ def _comparisons(result: Result, title: str) -> Table:
         "meets_constraints": True if "constraints" in result["excitation"] else None,
         "std": [response["std"] for response in result["responses"]],
         "failure_probability": result["failure_probability"],
-        "verification": result["verification"],
+        "verification": result.data.get("best_so_far", result)["verification"],
     }
     frame = pd.DataFrame(
         {

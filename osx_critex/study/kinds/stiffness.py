@@ -16,13 +16,13 @@ from osx_critex.arrays import Array
 from osx_critex.errors import AnalysisError, InputError
 from osx_critex.fe.description import describe
 from osx_critex.fe.journal import Journal
+from osx_critex.fe.responses import Response
 from osx_critex.fe.scripts import ModelSource, open_script
 from osx_critex.fe.static import lateral_properties
 from osx_critex.reliability.joint import Joint
 from osx_critex.reliability.statistics import FAMILIES, Statistics, fit_distances
 from osx_critex.study.context import Context
 from osx_critex.study.result import CONVERGED, Result
-from osx_critex.study.schema.response import ResponseTable
 from osx_critex.study.schema.stiffness import StiffnessStudy
 from osx_critex.study.setup import load_model, model_warnings
 
@@ -36,7 +36,7 @@ _ROUND_OFF = 1e-9
 
 
 def run(study: StiffnessStudy, context: Context) -> Result:
-    node, dof = _pushed(study.response[0])
+    node, dof = _pushed(study.response[0].build())
     if not (variables := study.model.variables()):
         raise InputError(
             "model.parameters has no random variable to sample. Give one a distribution, as in "
@@ -98,7 +98,7 @@ def run(study: StiffnessStudy, context: Context) -> Result:
     return Result(data, tables)
 
 
-def _pushed(response: ResponseTable) -> tuple[int, int]:
+def _pushed(response: Response) -> tuple[int, int]:
     node = response.nodes[1] if response.nodes else response.node
     if node is None or response.dof is None:
         raise InputError(

@@ -4,7 +4,7 @@ from typing import Any
 
 from osx_critex.study import findings
 from osx_critex.study.context import Context
-from osx_critex.study.result import CONVERGED, Result
+from osx_critex.study.result import Result
 from osx_critex.study.schema.base import RandomTable
 from osx_critex.study.schema.vibration import VibrationStudy
 from osx_critex.study.vibration.angle import turn
@@ -41,7 +41,6 @@ def run(study: VibrationStudy, context: Context) -> Result:
         )
     spent = ensemble.samples if ensemble.method == OPENSEES else 0
     data: dict[str, Any] = {
-        "status": CONVERGED,
         "model": findings.model_block(problem.setup),
         **{key: value for part in parts for key, value in part.data.items()},
         "simulation": {
@@ -49,11 +48,14 @@ def run(study: VibrationStudy, context: Context) -> Result:
             "samples": ensemble.samples,
             "dt": ensemble.time[1],
         },
+        **ensemble.analyses.data,
         "fe_analyses": {"search": 0, "verification": spent},
         "assumptions": [
             *(assumption for part in parts for assumption in part.assumptions),
             *problem.transfer.approximations,
+            *ensemble.analyses.assumptions,
         ],
-        "warnings": [*warnings, *problem.setup.warnings],
+        "warnings": [*warnings, *ensemble.analyses.warnings, *problem.setup.warnings],
     }
-    return Result(data, {name: table for part in parts for name, table in part.tables.items()})
+    tables = {name: table for part in parts for name, table in part.tables.items()}
+    return findings.withheld_unless_converged(Result(data, tables))

@@ -172,6 +172,8 @@ def _case_warnings(
             f"{under}, {share:.0%} of the risk is from failures outside the intensities analysed, "
             "where peaks are only extrapolated. Widen risk.levels, or leave it out."
         )
+    if block["collapses"]:
+        yield f"{under}, the structure collapsed in {block['collapses']:,} analyses."
     if block["cov"] > _ROUGH_COV:
         yield f"{under}, sampling leaves an error of {block['cov']:.0%}. Raise analysis.samples."
     if block["capacity_factor"] is None:
@@ -183,6 +185,6 @@ def _why_no_capacity(block: dict[str, Any], site: Site, table: RiskTable) -> str
         return "any capacity meets the target, since the hazard curve's events are rarer than it"
     if table.target_rate <= site.curve.annual_rate[-1]:
         return "no capacity is given for the target, which is rarer than the hazard curve's end"
-    if block["failed_analyses"]:
-        return "no capacity meets the target, since the analyses that fail exceed it"
+    if block["failed_analyses"] or block["collapses"]:
+        return "no capacity meets the target, since collapses and failed analyses exceed it"
     return "the capacity for the target is not within a factor of 1,000 of the present one"

@@ -8,10 +8,10 @@ import numpy as np
 import pandas as pd
 
 from osx_critex.arrays import Array
-from osx_critex.critical.capacity import mean_capacity
 from osx_critex.critical.fragility import Ladder
 from osx_critex.hazard import HazardCurve, cumulative_damage, probability_in, total_risk
 from osx_critex.study import findings
+from osx_critex.study.analyses import Analyses
 from osx_critex.study.result import CONVERGED, Result
 from osx_critex.study.risk import notes
 from osx_critex.study.risk.shaking import Shaking
@@ -56,17 +56,21 @@ def risk_result(
         "damage_law": table.damage.model_dump(include={"threshold", "exponent"}),
         **_shutdowns(site.curve, table),
     }
-    converged = status == CONVERGED
+    converged, analyses = status == CONVERGED, worst.shaking.analyses or Analyses(setup, {})
     data = {
         "status": status,
         "verdict": notes.verdict(blocks, table, status),
         "model": findings.model_block(setup),
         "excitation": findings.excitation_block(setup, worst.shaking.spectrum),
         "risk": risk | (blocks if converged else dict.fromkeys(blocks)),
-        **({} if converged else {"best_so_far": blocks}),
+        **({} if converged else {"best_so_far": blocks | _first_answer(worst.shaking)}),
+        **analyses.data,
         "fe_analyses": spent,
-        "assumptions": notes.assumptions(worst.shaking, site, study),
-        "warnings": notes.warnings(blocks, ordinary.shaking, worst.shaking, site, table),
+        "assumptions": [*notes.assumptions(worst.shaking, site, study), *analyses.assumptions],
+        "warnings": [
+            *notes.warnings(blocks, ordinary.shaking, worst.shaking, site, table),
+            *analyses.warnings,
+        ],
     }
     tables = {
         "fragility": _fragility_table(cases, site),
@@ -77,8 +81,35 @@ def risk_result(
     return Result(data, tables)
 
 
+def early_result(worst: Shaking, status: str, spent: dict[str, int]) -> Result:
+    """Before there is a fragility: failure under the worst spectrum at the study's own energy."""
+    setup, first, analyses = worst.setup, worst.first, worst.analyses
+    assert first and analyses and first.verification.simulated
+    under, spectrum = "the best spectrum found, at the study's own energy,", first.matrix.auto(0)
+    data = {
+        "status": status,
+        "verdict": f"There is no risk yet: {status}. So far: "
+        + findings.verdict(first.verification.simulated, setup.duration, under),
+        "model": findings.model_block(setup),
+        "excitation": findings.excitation_block(setup, spectrum),
+        "risk": {"ordinary": None, "worst": None},
+        "best_so_far": {"ordinary": None, "worst": None, **_first_answer(worst)},
+        **analyses.data,
+        "fe_analyses": spent,
+        "assumptions": analyses.assumptions,
+        "warnings": [*analyses.warnings, *setup.warnings],
+    }
+    return Result(data, {"psd": findings.psd_table(spectrum)})
+
+
+def _first_answer(worst: Shaking) -> dict[str, Any]:
+    simulated = worst.first.verification.simulated if worst.first else None
+    return {"verification": findings.verification_block(simulated)} if simulated else {}
+
+
 def _case_block(case: Case, curve: HazardCurve, table: RiskTable) -> dict[str, Any]:
     ladder, setup = case.ladder, case.shaking.setup
+    collapses = sum(case.shaking.collapses)
     risk = total_risk(curve, ladder.fragility)
     each, failures = ladder.annual_rates(curve), ladder.failure_levels()
     factor = ladder.factor_for(curve, table.target_rate)
@@ -94,14 +125,14 @@ def _case_block(case: Case, curve: HazardCurve, table: RiskTable) -> dict[str, A
         "capacity_factor": factor,
         "capacity_needed": factor
         and {
-            response.name: factor * mean_capacity(capacity)
-            for response, capacity in zip(setup.responses, setup.capacities, strict=True)
+            group.name: factor * setup.capacities.means[group.places[0]] for group in setup.groups
         },
         "share_above_curve": risk.above_range / risk.annual_rate,
         "fragility_at_first_level": risk.fragility_at_first_level,
         "levels_analysed": ladder.levels,
         "share_extrapolated": 0.0 if case.shaking.is_proportional else float(extrapolated),
-        "failed_analyses": int(np.isinf(ladder.peaks).any(axis=1).sum()),
+        "failed_analyses": int(np.isinf(ladder.peaks).any(axis=1).sum()) - collapses,
+        "collapses": collapses,
         "damage": _damage(case, curve, table),
     }
 

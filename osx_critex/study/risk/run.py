@@ -10,14 +10,13 @@ from osx_critex.fe.execution import BudgetExceeded
 from osx_critex.study.context import Context
 from osx_critex.study.incidence import at_worst_angle
 from osx_critex.study.result import CONVERGED, Result
-from osx_critex.study.risk.outcome import Case, risk_result
-from osx_critex.study.risk.shaking import Shaking, shaking_of
+from osx_critex.study.risk.outcome import Case, early_result, risk_result
+from osx_critex.study.risk.shaking import FRAGILITY, Shaking, fragility_analyses, shaking_of
 from osx_critex.study.risk.site import Site, hazard_curve, site_of
 from osx_critex.study.schema.risk import RiskStudy, RiskTable
 from osx_critex.study.setup import Setup
 
 MOST_LEVELS = 16
-_USUAL_LEVELS = 6
 
 
 def run_risk_study(study: RiskStudy, context: Context) -> Result:
@@ -76,12 +75,18 @@ def _run(setup: Setup, site: Site, study: RiskStudy, context: Context) -> Result
     worst = shaking_of(setup, study, context, trial_risk)
     searched = executor.analyses
     climbs = [_Climb(shaking, site, context, "fragility") for shaking in (ordinary, worst)]
-    if not setup.description.linear:
-        levels = len(study.risk.levels or ()) or _USUAL_LEVELS
-        executor.announce("Fragility", 2 * levels * worst.samples)
-    status = _climb(climbs, study.risk)
-    usual, critical = (Case(climb.shaking, climb.ladder()) for climb in climbs)
+    if worst.analyses is not None:
+        executor.announce(FRAGILITY, fragility_analyses(study, worst.samples))
+    try:
+        status = _climb(climbs, study.risk)
+    except BudgetExceeded:
+        if worst.first is None:
+            raise
+        climbs, status = [], executor.why_exhausted
     spent = {"search": searched - before, "verification": executor.analyses - searched}
+    if not climbs:
+        return early_result(worst, status, spent)
+    usual, critical = (Case(climb.shaking, climb.ladder()) for climb in climbs)
     status = worst.status if status == CONVERGED else status
     return risk_result(usual, critical, site, study, status, spent)
 
@@ -97,7 +102,7 @@ def _climb(climbs: list[_Climb], table: RiskTable) -> str:
     except BudgetExceeded:
         if not all(climb.peaks for climb in climbs):
             raise
-        return "the budget ran out"
+        return climbs[0].context.executor.why_exhausted
     if any(np.isinf(climb.peaks[min(climb.peaks)]).any() for climb in climbs):
-        return "analyses failed even at the lowest intensity"
+        return "analyses failed or collapsed even at the lowest intensity"
     return CONVERGED

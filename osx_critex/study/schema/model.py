@@ -17,11 +17,34 @@ from pydantic import (
 )
 
 from osx_critex.fe.scripts.source import TIMEOUT, ModelSource
+from osx_critex.fe.solver import Algorithm, Handler, Solver, System, Test
 from osx_critex.study.schema.base import RandomTable, Table, nearest
 from osx_critex.units import Units
 
 if TYPE_CHECKING:
     from osx_critex.reliability.variables import Variable
+
+
+class SolverTable(Table):
+    """How OpenSees solves each step. What is absent is the script's where that is sound."""
+
+    handler: Handler | None = Field(None, description="That of `constraints`.")
+    penalty: float | None = Field(
+        None, gt=0, description="The `Penalty` handler's factor; from the stiffness if absent."
+    )
+    system: System | None = Field(None, description="The linear solver.")
+    test: Test | None = Field(None, description="The test of convergence.")
+    tolerance: float | None = Field(None, gt=0, description="That test's, in the model's units.")
+    iterations: int | None = Field(None, ge=1, le=100_000, description="The most for one step.")
+    algorithm: Algorithm | None = Field(None, description="The first to be tried at each step.")
+
+    @model_validator(mode="after")
+    def _consistent(self) -> Self:
+        self.build()
+        return self
+
+    def build(self) -> Solver:
+        return Solver(**self.model_dump())
 
 
 class ModelTable(Table):
@@ -61,6 +84,7 @@ class ModelTable(Table):
         "what the script holds with `loadConst`, if absent.",
     )
     timeout: float = Field(TIMEOUT, gt=0, le=1e6, description="How long the script may run, s.")
+    solver: SolverTable | None = Field(None, description="How transient analyses are solved.")
 
     @field_validator("script", mode="before")
     @classmethod

@@ -38,8 +38,8 @@ class SearchTable(Table):
         ge=0,
         le=100_000,
         description="The most motions simulated under each candidate spectrum to choose among "
-        "them; 0 keeps the spectrum of smallest index. If absent, 160 for a hysteretic model, "
-        'several responses or `objective = "failure-probability"`, and otherwise 0.',
+        "them; 0 keeps the spectrum of smallest index. If absent, 400 for a linear model, "
+        '160 for a hysteretic one or `objective = "failure-probability"`, and otherwise 0.',
     )
     target_cov: float = Field(
         0.2,

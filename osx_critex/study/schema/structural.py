@@ -7,6 +7,7 @@ from pydantic import Field, field_validator, model_validator
 from osx_critex.study.schema.analysis import AnalysisTable, CriticalAnalysisTable
 from osx_critex.study.schema.base import Study
 from osx_critex.study.schema.budget import BudgetTable
+from osx_critex.study.schema.collapse import CollapseTable
 from osx_critex.study.schema.excitation import ExcitationTable
 from osx_critex.study.schema.model import ModelTable
 from osx_critex.study.schema.records import ExportTable
@@ -44,6 +45,7 @@ class ShakenStudy(ModelStudy):
     """A model under ground motion."""
 
     excitation: ExcitationTable = Field(description="The ground motion.")
+    collapse: CollapseTable = Field(CollapseTable(), description="When the model has collapsed.")
 
 
 class StructuralStudy(ShakenStudy):

@@ -167,7 +167,8 @@ class VibrationStudy(ShakenStudy):
                 f"analysis.elasto_plastic.response: there is no {table.response!r}. "
                 f"{nearest(table.response, names)}"
             )
-        if (yielding := self.response[self.yielding]).kind not in ("displacement", "drift"):
+        yielding = self.response[self.yielding]
+        if yielding.kind not in ("displacement", "drift") or yielding.is_group:
             raise ValueError(
                 f"analysis.elasto_plastic needs a displacement or a drift, and {yielding.name!r} "
                 "is neither. Name one with its key response"

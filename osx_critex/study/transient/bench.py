@@ -1,7 +1,7 @@
 """A study's model made ready for many ground motions: its grid, its time steps and its variants."""
 
 import math
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 
 import numpy as np
@@ -19,9 +19,11 @@ from osx_critex.critical.transient.ground import Ground
 from osx_critex.critical.transient.search import Search
 from osx_critex.critical.transient.superposed import Superposed
 from osx_critex.errors import InputError
+from osx_critex.fe.ground import GroundMotion
 from osx_critex.fe.model import Model
 from osx_critex.fe.scripts import load_many
 from osx_critex.fe.transfer import Transfer, transfer_function
+from osx_critex.motion.harmonic import coefficients
 from osx_critex.motion.spectral_matrix import SpectralMatrix
 from osx_critex.motion.spectrum import Grid
 from osx_critex.reliability.joint import Joint
@@ -52,6 +54,7 @@ class Bench:
     joint: Joint | None
     dynamics: Dynamics
     initial: Superposed
+    _ensembles: dict[tuple[str, bytes], Ensemble] = field(default_factory=dict)
 
     @classmethod
     def of(cls, setup: Setup, study: StructuralStudy, context: Context) -> "Bench":
@@ -62,9 +65,8 @@ class Bench:
             context.executor, setup.model, setup.inputs, setup.responses, setup.band[1]
         )
         _refuse_impossible(setup, study, transfer)
-        subject = Subject(
-            context.executor, _variants(setup, joint), len(variables), setup.inputs, setup.responses
-        )
+        question = setup.inputs, setup.responses, setup.collapse.stops
+        subject = Subject(context.executor, _variants(setup, joint), len(variables), *question)
         initial = Superposed(subject, _ground(setup, study, transfer), transfer, setup.band[1])
         dynamics: Dynamics = initial
         if not setup.description.linear:
@@ -115,6 +117,23 @@ class Bench:
             return flattest_matrix(self.ground.grid, self.constraints, self.bounds)
         return self.worst(np.ones((len(self.constraints), len(self.ground.grid)), dtype=complex))
 
+    @cached_property
+    def worst_linear_stds(self) -> Array:
+        """Each response's on the initial stiffness, at one strong instant of its worst spectrum."""
+        sensitivities = self.strong_sensitivities
+        return np.sqrt([self.worst(c).response(c).energy for c in sensitivities])
+
+    @cached_property
+    def strong_sensitivities(self) -> ComplexArray:
+        """Those of the initial stiffness soon after the strongest shaking, for each response."""
+        ground, step = self.ground, self.ground.steps
+        if ground.envelope is not None:
+            levels = ground.envelope(ground.time)
+            strongest = int(np.flatnonzero(levels >= 0.99 * levels.max())[-1])
+            step = min(strongest + round(self.period / ground.dt), step)
+        responses = range(len(self.setup.responses))
+        return np.array([self.initial.sensitivities(j, np.array([step]))[0] for j in responses])
+
     def search(self) -> Search:
         """A fresh search with the study's settings."""
         table, description, ground = self.study.search, self.setup.description, self.ground
@@ -141,20 +160,32 @@ class Bench:
         """Whether ``simulate_linear`` applies: one linear structure on one support."""
         return self.dynamics is self.initial and not self.ground.grouped
 
-    def ensemble(self, matrix: SpectralMatrix) -> Ensemble:
-        """With no motion in it yet."""
-        steady = self.setup.envelope is None and not self.setup.description.hysteretic
-        window = self.setup.duration if steady else self.period / 2
-        return Ensemble(self.dynamics, self.initial, matrix, window)
+    def ensemble(self, matrix: SpectralMatrix, stream: str = "") -> Ensemble:
+        """With no motion in it yet, or with those so far of a named random ``stream``."""
+        setup, key = self.setup, (stream, matrix.psd.tobytes())
+        if key in self._ensembles:
+            return self._ensembles[key]
+        steady = setup.envelope is None and not setup.description.hysteretic
+        window = setup.duration if steady else self.period / 2
+        stops = replace(setup.collapse.stops, when_quiet=setup.envelope is not None)
+        ensemble = Ensemble(self.dynamics, self.initial, matrix, window, setup.capacities, stops)
+        if stream:
+            self._ensembles[key] = ensemble
+        return ensemble
 
-    def peaks(self, matrix: SpectralMatrix, samples: int, rng: np.random.Generator) -> Array:
-        """Plain Monte Carlo, [responses, samples]; infinite where an analysis failed."""
+    def typical_motion(self, matrix: SpectralMatrix) -> GroundMotion:
+        """One of that spectrum's, to time an analysis on."""
+        normals = self.context.rng("timing").standard_normal(2 * matrix.psd[:, 0].size)
+        return self.ground.motion(coefficients(matrix, normals), self.ground.steps)
+
+    def simulated(self, matrix: SpectralMatrix, samples: int, rng: np.random.Generator) -> Ensemble:
+        """Plain Monte Carlo."""
         ensemble = self.ensemble(matrix)
         with progress.task("Simulating motions", samples) as advance:
             for start in range(0, samples, BATCH):
                 ensemble.add(ensemble.draw(count := min(BATCH, samples - start), rng))
                 advance(count)
-        return ensemble.peaks
+        return ensemble
 
 
 def _refuse_impossible(setup: Setup, study: StructuralStudy, transfer: Transfer) -> None:
@@ -170,10 +201,14 @@ def _refuse_impossible(setup: Setup, study: StructuralStudy, transfer: Transfer)
         raise InputError("search.peak_time comes before the envelope rises. Choose a later one.")
     if instant and study.search.driver == "response-surface":
         raise InputError("search.peak_time: the response surface takes every instant. Remove it.")
-    for response, capacity, static in zip(
-        setup.responses, setup.capacities, transfer.static, strict=True
+    if study.search.driver == "response-surface" and any(one.residual for one in setup.responses):
+        raise InputError("search.driver: the response surface takes no residual drift. Remove it.")
+    for response, capacity, static, skew in zip(
+        setup.responses, setup.capacities, transfer.static, setup.capacities.skews, strict=True
     ):
-        if abs(static) >= (median := float(capacity_at(capacity, 0.0))):
+        if abs(static) >= (
+            median := float(capacity_at(capacity, 0.0)) / (skew if static < 0 else 1)
+        ):
             raise InputError(
                 f"response {response.name!r} is {static:.4g} before any shaking, past its "
                 f"capacity of {median:.4g}. Check the capacity and its units."

@@ -19,10 +19,16 @@ from osx_critex.study import findings
 from osx_critex.study.transient.bench import Bench
 
 _NUDGE = 1e-3
+_KEYS = (
+    *("response", "sign", "time", "instant_probability", "capacity", "parameters", "gamma"),
+    *("misalignment", "gradient_correction"),
+)
 
 
-def design_block(bench: Bench, design: Design) -> dict[str, Any]:
-    """``design_point`` of result.json."""
+def design_block(bench: Bench, design: Design | None) -> dict[str, Any]:
+    """``design_point`` of result.json; its values are absent if no search was begun."""
+    if design is None:
+        return dict.fromkeys(_KEYS)
     setup, point, joint = bench.setup, design.point, bench.joint
     motion, others = _gamma(bench, design)
     names = joint.names if joint else ()
@@ -31,7 +37,7 @@ def design_block(bench: Bench, design: Design) -> dict[str, Any]:
         "sign": design.sign,
         "time": bench.ground.observed_time(design.step),
         "instant_probability": math.erfc(design.beta / math.sqrt(2)) / 2,
-        "capacity": float(capacity_at(setup.capacities[design.response], point.others[0])),
+        "capacity": _capacity(bench, design) / abs(_scale(bench, design)),
         "parameters": joint.named(point.others[1:]) if joint else {},
         "gamma": {
             "ground_motion": float(np.linalg.norm(motion)),
@@ -133,12 +139,20 @@ def trail_table(bench: Bench, trail: list[Design]) -> pd.DataFrame:
     )
 
 
+def _scale(bench: Bench, design: Design) -> float:
+    """From the response to the demand that is held against its capacity."""
+    return 1.0 if design.sign > 0 else -float(bench.setup.capacities.skews[design.response])
+
+
+def _capacity(bench: Bench, design: Design) -> float:
+    return float(capacity_at(bench.setup.capacities[design.response], design.point.others[0]))
+
+
 def _demand(bench: Bench, design: Design) -> float:
-    capacity = capacity_at(bench.setup.capacities[design.response], design.point.others[0])
-    return float(capacity) - design.iterate.tangent.margin
+    return _capacity(bench, design) - design.iterate.tangent.margin
 
 
 def _demands(bench: Bench, design: Design, ground: Ground, steps: int) -> Array:
     point = design.point
     (history,) = bench.dynamics.on(ground).histories(point.z[None], point.others[None, 1:], steps)
-    return np.asarray(design.sign * history.values[design.response])
+    return np.asarray(_scale(bench, design) * history.values[design.response])

@@ -1,15 +1,18 @@
 """The assumptions and warnings of a transient study."""
 
 import math
-from collections import Counter
 from dataclasses import replace
+
+import numpy as np
 
 from osx_critex.critical.transient.verification import Verification
 from osx_critex.study import findings
+from osx_critex.study.analyses import breakdowns
 from osx_critex.study.stationary_search import asked_grid, realism_warnings
 from osx_critex.study.transient.bench import Bench
 from osx_critex.study.transient.choice import Choice, seeks_variance
-from osx_critex.study.transient.simulation import largest_stds
+from osx_critex.study.transient.contenders import contenders, nearest_on_initial_stiffness
+from osx_critex.study.transient.simulation import Simulation, largest_stds
 
 _STALL = 0.01
 _STEP_CHANGE = 0.03
@@ -17,17 +20,25 @@ _GRID_CHANGE = 0.02
 _ROUGH_COV = 0.35
 
 
-def assumptions(bench: Bench, choice: Choice, splits: int) -> list[str]:
+def assumptions(bench: Bench, choice: Choice | None, simulation: Simulation) -> list[str]:
     """Each approximation that the result rests on."""
-    setup, ground = bench.setup, bench.ground
+    setup, ground, splits = bench.setup, bench.ground, simulation.splits
     notes = [
         _motion(bench),
         "The probability is conditional on this earthquake: it is not an annual risk.",
-        *_how_found(bench, choice),
-        "The reliability index is that of the likeliest single peak, so Φ(−β) is the chance of "
-        "failing at one instant. The analytical probability spreads that peak's tangent over the "
-        "duration, as the initial stiffness's response grows and fades.",
     ]
+    if setup.given_spectrum is None and not _is_the_choices(simulation, choice):
+        notes.append(
+            f"The spectrum is the worst of a few admissible ones that need no search: "
+            f"{simulation.name}. A worse one may exist."
+        )
+    if choice is not None:
+        notes += [
+            *_how_found(bench, choice, _is_the_choices(simulation, choice)),
+            "The reliability index is that of the likeliest single peak, so Φ(−β) is the chance of "
+            "failing at one instant. The analytical probability spreads that peak's tangent over "
+            "the duration, as the initial stiffness's response grows and fades.",
+        ]
     if setup.description.linear:
         notes.append("The model is linear at any amplitude: motions superpose its FE response.")
         notes += bench.initial.transfer.approximations
@@ -36,6 +47,8 @@ def assumptions(bench: Bench, choice: Choice, splits: int) -> list[str]:
             f"OpenSees integrates each motion by Newmark's average acceleration method, in steps "
             f"of {ground.dt:.3g} s. An analysis that fails counts as a failure of the structure."
         )
+        if setup.envelope is not None:
+            notes.append("A motion ends early once its shaking is too weak to set a new peak.")
     if bench.dynamics is not bench.initial:
         notes.append("Standard deviations are estimated from the simulated motions.")
     if bench.joint is not None:
@@ -46,9 +59,15 @@ def assumptions(bench: Bench, choice: Choice, splits: int) -> list[str]:
         )
     if len(setup.responses) > 1:
         notes.append(
-            "Capacities are independent of each other. The index is the smallest of any response. "
-            "The analytical probability takes the responses as independent, which overstates it; "
-            "the simulation does not."
+            f"{findings.independence(setup)} The index is the smallest of any response. The "
+            "analytical probability takes the responses as independent, which overstates it; the "
+            "simulation does not."
+        )
+    if choice is not None and len(contenders(bench)) < len(setup.responses):
+        notes.append(
+            f"Only the {len(contenders(bench))} peaks nearest failure get a design point. Other "
+            "peaks' indices are scaled from those by their standard deviations, and a residual "
+            "drift has none. The simulation counts every response."
         )
     if splits > 1:
         notes.append(
@@ -56,6 +75,10 @@ def assumptions(bench: Bench, choice: Choice, splits: int) -> list[str]:
             f"so the verification splits each bin in {splits}."
         )
     return notes
+
+
+def _is_the_choices(simulation: Simulation, choice: Choice | None) -> bool:
+    return choice is not None and np.array_equal(simulation.matrix.psd, choice.matrix.psd)
 
 
 def _motion(bench: Bench) -> str:
@@ -77,7 +100,7 @@ def _motion(bench: Bench) -> str:
     return sentence
 
 
-def _how_found(bench: Bench, choice: Choice) -> list[str]:
+def _how_found(bench: Bench, choice: Choice, reported: bool) -> list[str]:
     setup, optimum = bench.setup, choice.optimum
     name, notes = setup.responses[optimum.response].name, []
     if seeks_variance(bench):
@@ -91,15 +114,17 @@ def _how_found(bench: Bench, choice: Choice) -> list[str]:
             f"The search is for the smallest Hasofer-Lind index of {name}: a local optimum, with "
             "no proven bound. The sensitivities are those of that index."
         )
-    if choice.rivals:
+    if not reported:
+        notes.append("The design point is under the search's own spectrum, not the one simulated.")
+    elif choice.rivals:
         notes.append(
             f"{len(choice.rivals)} admissible spectra were simulated on common random numbers, "
             f"and the result is for this one: {choice.name}. The verification uses fresh motions."
         )
     elif setup.given_spectrum is None and not choice.untold:
         notes.append(
-            "No other spectrum was simulated, and a broader one may be likelier to cause failure; "
-            'objective = "failure-probability" compares several.'
+            "No other spectrum was ranked against it, and a broader one may be likelier to cause "
+            'failure; objective = "failure-probability" compares several.'
         )
     if bench.search().is_blind(optimum.step):
         notes.append(
@@ -122,16 +147,37 @@ def _how_found(bench: Bench, choice: Choice) -> list[str]:
 
 def warnings(
     bench: Bench,
-    choice: Choice,
-    verification: Verification,
-    analytical: float,
+    choice: Choice | None,
+    simulation: Simulation,
+    analytical: float | None,
     change: float | None,
 ) -> list[str]:
     """``change`` is that of the design point's peak when the time step is halved."""
-    setup, simulated = bench.setup, verification.simulated
-    found = [*_failed_analyses(bench, verification), *_coarse_grid(bench, choice)]
-    if setup.given_spectrum is None:
+    setup, simulated = bench.setup, simulation.verification.simulated
+    response = choice.optimum.response if choice else nearest_on_initial_stiffness(bench)
+    found = [*_failed_analyses(bench, simulation.verification), *_coarse_grid(bench, response)]
+    if setup.given_spectrum is None and _is_the_choices(simulation, choice):
         found += realism_warnings(replace(setup, constraints=bench.constraints[0]))
+    if choice is not None:
+        found += _search_warnings(bench, choice, change)
+    if simulated is None or (headline := simulated.failure_probability) <= findings.NEGLIGIBLE:
+        return found
+    if (simulated.cov or 0.0) > _ROUGH_COV:
+        more = "[budget]" if bench.context.executor.exhausted else "analysis.samples"
+        found.append(
+            f"The simulated probability has a coefficient of variation of {simulated.cov:.2f}, and "
+            f"gives only an order of magnitude. Raise {more}."
+        )
+    elif analytical is not None and not 2 / 3 < analytical / headline < 3 / 2:
+        found.append(
+            f"The analytical estimate, {analytical:.3g}, is far from the simulated probability. "
+            "It rests on one tangent: rely on the simulation."
+        )
+    return found
+
+
+def _search_warnings(bench: Bench, choice: Choice, change: float | None) -> list[str]:
+    setup, found = bench.setup, []
     if choice.untold and not bench.superposes:
         found.append(
             "Too few motions failed to compare spectra. A broader one within the constraints may "
@@ -154,19 +200,6 @@ def warnings(
             f"Halving the time step changes the design point's peak by {change:+.1%}. Set a "
             f"search.dt below {bench.ground.dt:.3g} s."
         )
-    if simulated is None:
-        return found
-    headline = simulated.failure_probability
-    if headline > findings.NEGLIGIBLE and (simulated.cov or 0.0) > _ROUGH_COV:
-        found.append(
-            f"The simulated probability has a coefficient of variation of {simulated.cov:.2f}, and "
-            "gives only an order of magnitude. Raise analysis.samples."
-        )
-    elif headline > findings.NEGLIGIBLE and not 2 / 3 < analytical / headline < 3 / 2:
-        found.append(
-            f"The analytical estimate, {analytical:.3g}, is far from the simulated probability. "
-            "It rests on one tangent: rely on the simulation."
-        )
     return found
 
 
@@ -174,8 +207,7 @@ def _failed_analyses(bench: Bench, verification: Verification) -> list[str]:
     failures = bench.dynamics.subject.failures
     if not failures:
         return []
-    ((reason, _),) = Counter(failures).most_common(1)
-    sentence = f"{len(failures):,} FE analyses failed, for instance: {reason}."
+    sentence = breakdowns(failures)
     if verification.failed and (simulated := verification.simulated):
         sentence += (
             f" The {verification.failed:,} in the verification count as failures of the "
@@ -185,11 +217,11 @@ def _failed_analyses(bench: Bench, verification: Verification) -> list[str]:
     return [sentence]
 
 
-def _coarse_grid(bench: Bench, choice: Choice) -> list[str]:
+def _coarse_grid(bench: Bench, response: int) -> list[str]:
     """Judged on the initial stiffness, which costs no analysis."""
     if asked_grid(bench.setup.band, bench.study.analysis) is None:
         return []
-    response, stds = choice.optimum.response, []
+    stds = []
     for one in (bench, bench.on_refined_grid()):
         _, matrix, _ = one.search().linear_optimum(response, one.worst, one.neutral)
         stds.append(largest_stds(one, matrix)[response])

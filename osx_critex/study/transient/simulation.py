@@ -1,5 +1,6 @@
 """The verification of a transient study's spectrum, on motions that its search has not seen."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -12,53 +13,70 @@ from osx_critex.critical.transient.verification import Verification, verify
 from osx_critex.motion.spectral_matrix import SpectralMatrix
 from osx_critex.study.transient.bench import Bench
 
+VERIFICATION = "Verification"
 FE_SAMPLES = 400
 _SUPERPOSED_SAMPLES = 2000
 
 
 @dataclass(frozen=True, eq=False)
 class Simulation:
-    """With each response's largest std, and one motion with its responses from the observation on.
+    """Under the spectrum ``matrix``, which the result calls ``name``.
 
+    It has each response's largest std, and one motion with its responses from the observation on.
     ``splits`` is the number of parts into which each bin was cut.
     """
 
+    name: str
+    matrix: SpectralMatrix
     verification: Verification
     stds: Array
-    example: tuple[Array, Array] | None
-    splits: int
+    example: tuple[Array, Array] | None = None
+    splits: int = 1
+
+    @property
+    def samples(self) -> int:
+        """Zero if they were too few for an estimate."""
+        return self.verification.simulated.samples if self.verification.simulated else 0
 
 
-def simulate(bench: Bench, matrix: SpectralMatrix, tails: list[Tail]) -> Simulation:
-    """First passage under ``matrix``; the ``tails`` guide importance sampling."""
-    setup, samples = bench.setup, bench.study.analysis.samples
+def usual_samples(bench: Bench) -> int:
+    """For a verification that is not by `simulate_linear`."""
+    linear = bench.setup.description.linear
+    return bench.study.analysis.samples or (_SUPERPOSED_SAMPLES if linear else FE_SAMPLES)
+
+
+def simulate(
+    bench: Bench,
+    name: str,
+    matrix: SpectralMatrix,
+    tails: Sequence[Tail] = (),
+    samples: int | None = None,
+    label: str = VERIFICATION,
+) -> Simulation:
+    """First passage under ``matrix``; the ``tails`` guide importance sampling.
+
+    It goes on from the motions of any earlier call for the same spectrum.
+    """
+    setup, fine = bench.setup, matrix
     rng, splits = bench.context.rng("verification"), matrix.grid.parts_for(setup.duration)
     if splits > 1:
-        matrix = matrix.split(splits)
-        bench = bench.on(replace(bench.ground, grid=matrix.grid))
-        tails = [_on_split_bins(tail, matrix, splits) for tail in tails]
-    plain, exact = bench.ensemble(matrix), bench.dynamics is bench.initial
+        fine = matrix.split(splits)
+        bench = bench.on(replace(bench.ground, grid=fine.grid))
+        tails = [_on_split_bins(tail, fine, splits) for tail in tails]
+    plain, exact = bench.ensemble(fine, "verification"), bench.dynamics is bench.initial
 
     if bench.superposes:
-        transfer = bench.initial.transfer
-        simulated = simulate_linear(
-            transfer, matrix, setup.capacities, setup.duration, setup.envelope, rng, samples
-        )
+        question = bench.initial.transfer, fine, setup.capacities, setup.duration, setup.envelope
+        simulated = simulate_linear(*question, rng, bench.study.analysis.samples)
         verification = Verification(simulated, simulated.failure_probability)
         plain.add(plain.draw(1, bench.context.rng("sample")))
     else:
         linear = setup.description.linear
-        verification = verify(
-            plain,
-            setup.capacities,
-            tails,
-            rng,
-            samples or (_SUPERPOSED_SAMPLES if linear else FE_SAMPLES),
-            bench.study.search.target_cov,
-            "Monte Carlo by superposition" if linear else "Monte Carlo on the FE model",
-        )
-    stds = largest_stds(bench, matrix) if exact else plain.stds()
-    return Simulation(verification, stds, plain.example, splits)
+        method = "Monte Carlo by superposition" if linear else "Monte Carlo on the FE model"
+        samples, target_cov = samples or usual_samples(bench), bench.study.search.target_cov
+        verification = verify(plain, tails, rng, samples, target_cov, method, label)
+    stds = largest_stds(bench, fine) if exact else plain.stds()
+    return Simulation(name, matrix, verification, stds, plain.example, splits)
 
 
 def largest_stds(bench: Bench, matrix: SpectralMatrix) -> Array:

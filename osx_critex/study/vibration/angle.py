@@ -5,7 +5,6 @@ from dataclasses import replace
 import numpy as np
 
 from osx_critex.arrays import Array
-from osx_critex.critical.capacity import mean_capacity
 from osx_critex.motion.components import rotated
 from osx_critex.study.incidence import incidence_table, require_free_angle
 from osx_critex.study.vibration.problem import Part, Problem
@@ -57,6 +56,5 @@ def turn(problem: Problem) -> tuple[Problem, Part]:
 
 def _margins(problem: Problem) -> Array | None:
     """Each capacity less its static part, if every response has some left."""
-    means = [0.0 if each is None else mean_capacity(each) for each in problem.capacities]
-    margins = np.array(means) - np.abs(problem.transfer.static)
-    return margins if margins.min() > 0 else None
+    margins = np.abs(problem.setup.capacities.margins(problem.transfer.static))
+    return margins if margins.all() and np.isfinite(margins).all() else None

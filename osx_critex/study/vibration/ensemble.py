@@ -1,17 +1,22 @@
 """Simulated ground motions, and the model's responses to them."""
 
 import math
-from collections.abc import Callable
-from dataclasses import dataclass
+from collections.abc import Iterator
+from dataclasses import dataclass, replace
 
 import numpy as np
+from numpy.typing import NDArray
 
 from osx_critex import progress
 from osx_critex.arrays import Array
+from osx_critex.critical.transient.verification import FEWEST
 from osx_critex.errors import AnalysisError, InputError
-from osx_critex.fe.transient import GroundMotion, run_transients
+from osx_critex.fe.execution import BudgetExceeded
+from osx_critex.fe.execution.forecast import Stage
+from osx_critex.fe.transient import GroundMotion, History, run_transients
 from osx_critex.motion.filtering import REACH, LinearFilter
 from osx_critex.motion.process import Simulator
+from osx_critex.study.analyses import Analyses, breakdowns, too_few_motions
 from osx_critex.study.context import Context
 from osx_critex.study.vibration.problem import Problem
 from osx_critex.vibration.elasto_plastic import plastic_set
@@ -23,68 +28,105 @@ _PHASE_STEP = 0.2
 """Radians of the quickest response's mean frequency in a step: peaks are missed by about 0.2%."""
 _FEWEST_STEPS, _MOST_STEPS = 1000, 500_000
 _FEWEST_BEYOND = 5
+_FEWEST_STANDING = 3
+_LABEL = "Simulating motions"
 
 
 @dataclass(frozen=True, eq=False)
 class Ensemble:
     """What is kept of the motions: ground in m/s² along the inputs, responses in their units.
 
+    The statistics of the responses leave out the motions that ``ended`` in a collapse or a failed
+    analysis, whose histories are not kept.
+
     Attributes:
-        peaks: [responses, samples], static parts included.
+        peaks: [responses, motions], static parts included.
+        demands: the same as they are held against capacities, and for all the samples, the
+            ``ended`` ones last with what they reached.
         variances: [responses, time], about the static parts.
         ground_covariance: [inputs, inputs, time].
         first_ground, first_responses: the first motion's histories.
         plastic: the yielding response's plastic travel, last drift and largest drift,
-            [3, samples]; only if the model is nonlinear and the study asks for them.
+            [3, motions]; only if the model is nonlinear and the study asks for them.
     """
 
     method: str
     time: Array
     peaks: Array
+    demands: Array
     variances: Array
     ground_covariance: Array
     first_ground: Array
     first_responses: Array
     plastic: Array | None
+    ended: list[History]
+    analyses: Analyses
 
     @property
     def samples(self) -> int:
-        return int(self.peaks.shape[1])
+        return int(self.demands.shape[1])
+
+    @property
+    def collapses(self) -> int:
+        return sum(history.collapsed for history in self.ended)
 
 
 def simulate(problem: Problem, context: Context) -> Ensemble:
-    """Plain Monte Carlo. A stationary process's lead-in is simulated, and then dropped."""
-    method = _method(problem)
+    """Plain Monte Carlo. A stationary process's lead-in is simulated, and then dropped.
+
+    If the budget runs out, the ensemble holds the motions so far.
+    """
+    setup, method = problem.setup, _method(problem)
     samples = problem.study.analysis.samples or (200 if method == OPENSEES else 1000)
     time, skipped = _instants(problem)
     dt, count = float(time[1]), skipped + len(time)
     simulator = Simulator(problem.process, dt, count + REACH, problem.covariance)
-    respond = _responder(problem, context, method, dt, count)
-    rng, static = context.rng("verification"), problem.transfer.static[:, None]
-    peaks, plastic, first = [], [], None
+    analyses, static = Analyses(setup, {}), problem.transfer.static[:, None]
+    if method == OPENSEES:
+        typical = GroundMotion(dt, simulator.draw(context.rng("timing"), 1)[0, :, :count])
+        analyses = Analyses.forecast(setup, context.executor, typical, [Stage(_LABEL, samples)])
+    extremes, plastic, first, ended = [], [], None, []
     squares = np.zeros((len(static), len(time)))
     products = np.zeros((*problem.covariance.shape, len(time)))
-    # OpenSees takes far longer than drawing, and wants enough motions at once for all its workers.
-    batch = simulator.batch * 8 if method == OPENSEES else max(simulator.batch // len(static), 1)
-    with progress.task("Simulating motions", samples) as advance:
-        for start in range(0, samples, batch):
-            drawn = simulator.draw(rng, min(batch, samples - start))
-            ground, values = drawn[..., skipped:count], respond(drawn)[..., skipped:]
-            first = first or (ground[0].copy(), values[0].copy())
-            peaks.append(np.abs(values).max(axis=2).T)
+    for drawn, stood, histories, fallen in _batches(
+        problem, context, simulator, samples, dt, count
+    ):
+        ground, values = drawn[..., skipped:count], histories[..., skipped:]
+        ended += fallen
+        products += np.einsum("sit,sjt->ijt", ground, ground)
+        if len(values):
+            first = first or (ground[stood][0].copy(), values[0].copy())
+            extremes.append(np.array([values.min(axis=2).T, values.max(axis=2).T]))
             plastic += _plastic(problem, values - static)
             squares += np.sum((values - static) ** 2, axis=0)
-            products += np.einsum("sit,sjt->ijt", ground, ground)
-            advance(len(drawn))
-    assert first is not None
+    standing = sum(batch.shape[2] for batch in extremes)
+    if context.executor.exhausted and standing + len(ended) < FEWEST:
+        raise BudgetExceeded(too_few_motions(context.executor))
+    if first is None or standing < _FEWEST_STANDING:
+        raise AnalysisError(_none_stood(ended, standing))
+    lowest, highest = np.concatenate(extremes, axis=2)
+    reached = (setup.capacities.peaks(*history.extremes(skipped)) for history in ended)
     return Ensemble(
         method,
         time,
-        np.concatenate(peaks, axis=1),
-        squares / samples,
-        products / samples,
+        np.maximum(highest, -lowest),
+        np.column_stack([setup.capacities.peaks(lowest, highest), *reached]),
+        squares / standing,
+        products / (standing + len(ended)),
         *first,
-        plastic=np.concatenate(plastic, axis=1) if plastic else None,
+        np.concatenate(plastic, axis=1) if plastic else None,
+        [replace(history, values=history.values[:, :0].copy()) for history in ended],
+        analyses,
+    )
+
+
+def _none_stood(ended: list[History], standing: int) -> str:
+    reasons = [history.reason for history in ended if history.broke_down]
+    return (
+        f"the structure stood through only {standing} of {standing + len(ended)} motions, too few "
+        f"for statistics: it collapsed in {len(ended) - len(reasons)}. "
+        + (f"{breakdowns(reasons)} " if reasons else "")
+        + 'kind = "reliability" gives the probability of failure alone.'
     )
 
 
@@ -121,35 +163,44 @@ def _instants(problem: Problem) -> tuple[Array, int]:
     return np.linspace(0.0, duration, steps + 1), skipped
 
 
-def _responder(
-    problem: Problem, context: Context, method: str, dt: float, count: int
-) -> Callable[[Array], Array]:
-    """From motions [samples, inputs, count + REACH] to histories [samples, responses, count]."""
-    setup = problem.setup
-    if method == SUPERPOSITION:
-        system = LinearFilter(problem.transfer.at, dt, count)
-        return lambda motions: system(motions) + problem.transfer.static[:, None]
-
-    def through_opensees(motions: Array) -> Array:
-        each = (GroundMotion(dt, motion[:, :count]) for motion in motions)
-        histories = run_transients(
-            context.executor, setup.model, setup.inputs, setup.responses, each
-        )
-        if failed := [history for history in histories if not history.converged]:
-            raise AnalysisError(
-                f"{len(failed)} of {len(histories)} simulated motions could not be analysed, the "
-                f"first at {failed[0].failed_at:.3g} s: {failed[0].reason}. The model may collapse "
-                'under this motion; kind = "reliability" counts such analyses as failures.'
-            )
-        return np.array([history.values for history in histories])
-
-    return through_opensees
+def _batches(
+    problem: Problem, context: Context, simulator: Simulator, samples: int, dt: float, count: int
+) -> Iterator[tuple[Array, NDArray[np.bool_], Array, list[History]]]:
+    """Motions [samples, inputs, count + REACH], which of them the structure stood through, those
+    ones' histories [motions, responses, count], and the analyses of the others.
+    """
+    setup, static = problem.setup, problem.transfer.static[:, None]
+    rng, superposed = context.rng("verification"), _method(problem) == SUPERPOSITION
+    system = LinearFilter(problem.transfer.at, dt, count) if superposed else None
+    # OpenSees takes far longer than drawing, and wants enough motions at once for all its workers.
+    batch = max(simulator.batch // len(static), 1) if superposed else simulator.batch * 8
+    question = setup.model, setup.inputs, setup.responses
+    with progress.task(_LABEL, samples) as advance:
+        for start in range(0, samples, batch):
+            drawn = simulator.draw(rng, min(batch, samples - start))
+            if system is not None:
+                yield drawn, np.ones(len(drawn), dtype=bool), system(drawn) + static, []
+            else:
+                motions = (GroundMotion(dt, motion[:, :count]) for motion in drawn)
+                try:
+                    runs = run_transients(
+                        context.executor, *question, motions, stops=setup.collapse.stops
+                    )
+                except BudgetExceeded as exceeded:
+                    runs = exceeded.finished
+                stood = np.array([run.converged for run in runs], dtype=bool)
+                values = np.array([run.values for run in runs]).reshape(-1, len(static), count)
+                fallen = [run for run in runs if not run.converged]
+                yield drawn[: len(runs)], stood, values[stood], fallen
+                if len(runs) < len(drawn):
+                    return
+            advance(len(drawn))
 
 
 def _plastic(problem: Problem, dynamic: Array) -> list[Array]:
     table = problem.study.analysis.elasto_plastic
     if table is None or not problem.setup.description.hysteretic:
         return []
-    drift = plastic_set(dynamic[:, problem.study.yielding], table.yield_level)
+    drift = plastic_set(dynamic[:, problem.yielding], table.yield_level)
     travel = np.abs(np.diff(drift)).sum(axis=1)
     return [np.array([travel, drift[:, -1], np.abs(drift).max(axis=1)])]

@@ -2,18 +2,22 @@
 
 import logging
 import math
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
 
-from osx_critex.critical.capacity import Capacity, chance_any_exceeded
+from osx_critex.critical.capacity import chance_any_exceeded
 from osx_critex.critical.simulated import Simulated
 from osx_critex.critical.superposition import mean_of, simulate_linear
 from osx_critex.errors import InputError
 from osx_critex.fe.transfer import transfer_function
 from osx_critex.motion.spectral_matrix import SpectralMatrix
 from osx_critex.study import findings
+from osx_critex.study.analyses import ANALYSES_FAILED, MOST_UNRESOLVED, breakdowns
 from osx_critex.study.context import Context
+from osx_critex.study.gathering import governing_sentence, group_blocks
+from osx_critex.study.result import CONVERGED
 from osx_critex.study.vibration.ensemble import SUPERPOSITION, Ensemble
 from osx_critex.study.vibration.problem import Part, Problem
 from osx_critex.study.vibration.responses import FIRST_PASSAGE
@@ -26,16 +30,39 @@ def verdict_part(
     problem: Problem, ensemble: Ensemble, blocks: list[dict[str, Any]], context: Context
 ) -> Part:
     limits = {n: each for n, each in enumerate(problem.capacities) if each is not None}
+    setup, broken = problem.setup, [one.reason for one in ensemble.ended if one.broke_down]
+    warnings = ensemble.analyses.collapses(ensemble.collapses, ensemble.samples)
+    if broken:
+        warnings.append(
+            f"{breakdowns(broken)} They count as failures, and are left out of the statistics."
+        )
+    falls = ""
+    if ensemble.collapses:
+        falls = f" The structure collapses in {ensemble.collapses:,} of {ensemble.samples:,}."
     if not limits:
-        return Part({"verdict": _peak_verdict(problem, ensemble, blocks[0])})
-    peaks = ensemble.peaks[list(limits)]
-    chances = chance_any_exceeded(list(limits.values()), peaks)
-    simulated = mean_of(chances, ensemble.method, peaks)
+        verdict = _peak_verdict(problem, ensemble, blocks[0]) + falls
+        return Part(
+            {"status": _status(context, len(broken) / ensemble.samples), "verdict": verdict},
+            warnings=warnings,
+        )
+    simulated, doubtful = _counted(problem, ensemble)
+    grouped = group_blocks(setup, simulated)
     if not _resolved(simulated) and ensemble.method == SUPERPOSITION:
-        simulated = _by_importance(problem, limits, context) or simulated
+        simulated = _by_importance(problem, list(limits), context) or simulated
+    verification = findings.verification_block(simulated)
+    if ensemble.method != SUPERPOSITION:
+        verification |= {
+            "failed_analyses": len(broken),
+            "collapses": ensemble.collapses,
+            "collapse_probability": ensemble.collapses / ensemble.samples,
+        }
     data: dict[str, Any] = {
-        "verdict": findings.verdict(simulated, problem.setup.duration, "the given motion"),
-        "verification": findings.verification_block(simulated),
+        "status": _status(context, doubtful),
+        "verdict": findings.verdict(simulated, setup.duration, "the given motion")
+        + falls
+        + governing_sentence(grouped.get("groups", [])),
+        **grouped,
+        "verification": verification,
     }
     if problem.setup.description.linear:
         with np.errstate(divide="ignore"):
@@ -45,10 +72,9 @@ def verdict_part(
     assumptions = ["The probability is conditional on this earthquake: it is not an annual risk."]
     if len(limits) > 1:
         assumptions.append(
-            "Capacities are independent of each other. The analytical estimate also takes the "
+            f"{findings.independence(setup)} The analytical estimate takes the "
             "responses as independent, which errs on the high side; the simulation does not."
         )
-    warnings = []
     if simulated.cov is not None and not _resolved(simulated):
         warnings.append(
             "Few motions come near a capacity, so the simulated probability is rough and may be "
@@ -57,13 +83,31 @@ def verdict_part(
     return Part(data, {}, assumptions, warnings)
 
 
+def _counted(problem: Problem, ensemble: Ensemble) -> tuple[Simulated, float]:
+    """With the share of the probability that rests on failed analyses alone."""
+    standing = ensemble.samples - len(ensemble.ended)
+    ended = np.arange(ensemble.samples) >= standing
+    collapsed = np.pad([history.collapsed for history in ensemble.ended], (standing, 0))
+    shown = np.where(
+        collapsed, 1.0, chance_any_exceeded(problem.setup.capacities, ensemble.demands)
+    )
+    chances = np.where(ended, 1.0, shown)
+    simulated = mean_of(chances, ensemble.method, np.where(ended, math.inf, ensemble.demands))
+    doubtful = 1 - shown.sum() / chances.sum() if chances.any() else 0.0
+    return replace(simulated, reached=ensemble.demands), doubtful
+
+
+def _status(context: Context, doubtful: float) -> str:
+    if context.executor.exhausted:
+        return context.executor.why_exhausted
+    return ANALYSES_FAILED if doubtful > MOST_UNRESOLVED else CONVERGED
+
+
 def _resolved(simulated: Simulated) -> bool:
     return simulated.cov is not None and simulated.cov <= _RESOLVED_COV
 
 
-def _by_importance(
-    problem: Problem, limits: dict[int, Capacity], context: Context
-) -> Simulated | None:
+def _by_importance(problem: Problem, limits: list[int], context: Context) -> Simulated | None:
     """A probability too small for plain Monte Carlo, if the motion is one that allows this."""
     process, setup = problem.process, problem.setup
     if process.evolution is not None or process.modulation == "before":
@@ -79,7 +123,7 @@ def _by_importance(
         return simulate_linear(
             transfer,
             matrix,
-            list(limits.values()),
+            setup.capacities.only(limits),
             setup.duration,
             process.envelope,
             context.rng("importance"),
@@ -95,7 +139,7 @@ def _peak_verdict(problem: Problem, ensemble: Ensemble, block: dict[str, Any]) -
     verdict = (
         f"The peak of {block['name']} in {problem.setup.duration:g} s averages "
         f"{simulated['mean']:.3g} ± {simulated['standard_error']:.1g} {unit} (one standard error; "
-        f"{ensemble.samples:,} motions, {ensemble.method})."
+        f"{ensemble.peaks.shape[1]:,} motions, {ensemble.method})."
     )
     stays = f"With probability {analysis.reliability:g} it stays below"
     if simulated["fractile"] is not None:

@@ -1,5 +1,6 @@
 """A vibration study's ground motion, its components, and the FE model's moments under them."""
 
+import math
 from dataclasses import dataclass, field, replace
 from typing import Any
 
@@ -60,11 +61,16 @@ class Problem:
     @classmethod
     def of(cls, study: VibrationStudy, context: Context) -> "Problem":
         excitation = study.excitation
+        if residual := [table.name for table in study.response if table.kind == "residual-drift"]:
+            raise InputError(
+                f"response {residual[0]!r}: a residual drift has no spectral moments. Use "
+                'kind = "reliability" in [analysis].'
+            )
         # A setup insists on each response's capacity, which is optional here.
-        setup = Setup.of(study.model_copy(update={"response": ()}), context)
+        tables = [t.model_copy(update={"capacity": t.capacity or math.inf}) for t in study.response]
+        setup = Setup.of(study.model_copy(update={"response": tables}), context)
         inputs, covariance, angle = _components(excitation.components, setup)
-        responses = tuple(table.build() for table in study.response)
-        setup = replace(setup, responses=responses, inputs=inputs)
+        setup, responses = replace(setup, inputs=inputs), setup.responses
         transfer = transfer_function(
             context.executor, setup.model, inputs, responses, setup.band[1]
         )
@@ -79,18 +85,17 @@ class Problem:
             _SETTLING / np.min(decays, initial=-transfer.poles.real.min()) if stationary else 0
         )
         process = _process(excitation, setup, transfer, setup.duration + lead_in)
-        capacities = tuple(
-            table.build_capacity() if table.capacity else None for table in study.response
-        )
+        capacities = tuple(None if each == math.inf else each for each in setup.capacities)
         moments = cross_moments(transfer.at, process, setup.duration)
         return cls(study, setup, capacities, process, covariance, angle, transfer, moments, lead_in)
 
     def history(self, response: int) -> MomentHistory:
         return self.moments.history(response, self.covariance)
 
-    def unit(self, response: int) -> str:
-        setup = self.setup
-        return setup.responses[response].unit(setup.model.units, setup.description.dimensions)
+    @property
+    def yielding(self) -> int:
+        """The response that the elasto-plastic estimates are for."""
+        return self.setup.groups[self.study.yielding].places[0]
 
 
 def _process(

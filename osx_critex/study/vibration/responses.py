@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from osx_critex.critical.capacity import mean_capacity, quadrature
+from osx_critex.critical.capacity import centred, mean_capacity, quadrature
 from osx_critex.motion.envelopes import Boxcar
 from osx_critex.study import findings
 from osx_critex.study.vibration.ensemble import Ensemble, sample_fractile
@@ -44,7 +44,7 @@ def _block(problem: Problem, ensemble: Ensemble, index: int) -> dict[str, Any]:
     block = {
         "name": response.name,
         "kind": response.kind,
-        "unit": problem.unit(index),
+        "unit": problem.setup.unit(index),
         "static": static,
         "std": moments.std,
         "strongest_at": None if history.steady else history.time[history.strongest_instant],
@@ -60,7 +60,13 @@ def _block(problem: Problem, ensemble: Ensemble, index: int) -> dict[str, Any]:
         block["build_up_duration"] = build_up_duration(history)
     if (capacity := problem.capacities[index]) is not None:
         levels, weights = quadrature(capacity)
-        chance = float(weights @ history.peak_sf(levels, model, static))
+        if (skew := problem.setup.capacities.skews[index]) == 1:
+            chances = history.peak_sf(levels, model, static)
+        else:
+            pairs = zip(*centred(levels, static, skew), strict=True)
+            chances = np.ravel([history.peak_sf([half], model, offset) for half, offset in pairs])
+        chance = float(weights @ chances)
+        block |= findings.negative_capacity(problem.setup, index)
         block["capacity_mean"] = mean_capacity(capacity)
         block["capacity_std"] = float(getattr(capacity, "std", 0.0))
         block["failure_probability"] = (

@@ -15,7 +15,7 @@ _VALID_BANDWIDTH = 0.4
 
 
 def yielding_part(problem: Problem, ensemble: Ensemble) -> Part:
-    analysis, index = problem.study.analysis, problem.study.yielding
+    analysis, index = problem.study.analysis, problem.yielding
     if (asked := analysis.elasto_plastic) is None:
         return Part()
     history, level = problem.history(index), asked.yield_level
@@ -39,7 +39,7 @@ def yielding_part(problem: Problem, ensemble: Ensemble) -> Part:
     units = problem.setup.model.units
     block = {
         "response": problem.setup.responses[index].name,
-        "unit": problem.unit(index),
+        "unit": problem.setup.unit(index),
         "energy_unit": f"{units.force_name}·{units.length_name}",
         "yield_level": level,
         "yield_over_std": level / history.strongest.std if history.strongest.std else None,
@@ -78,14 +78,14 @@ def _simulated(plastic: Array, ductility: Array, reliability: float) -> dict[str
 
 
 def _warnings(problem: Problem, level: float) -> list[str]:
-    index = problem.study.yielding
+    index = problem.yielding
     moments, (low, high) = problem.history(index).strongest, _VALID_LEVELS
     warnings = []
     if not low * moments.std <= level <= high * moments.std:
         warnings.append(
             f"The elasto-plastic estimates are checked for yield levels of {low:g} to {high:g} "
             f"elastic standard deviations, which is {low * moments.std:.3g} to "
-            f"{high * moments.std:.3g} {problem.unit(index)} here; {level:g} is outside that."
+            f"{high * moments.std:.3g} {problem.setup.unit(index)} here; {level:g} is outside that."
         )
     if moments.bandwidth > _VALID_BANDWIDTH:
         warnings.append(
