@@ -1,23 +1,15 @@
 """Memory over many analyses, and the time that ``--help`` takes."""
 
-import contextlib
-import json
-import shutil
 import statistics
 import subprocess
-import sys
-import tempfile
 import time
 from collections.abc import Iterator
-from pathlib import Path
-
-import psutil
 
 from osx_critex.bundled import MODELS
 
 from .measurement import Measurement
+from .whole_run import COMMAND, run_study
 
-COMMAND = [sys.executable, "-m", "osx_critex"]
 STUDY = """
 [model]
 script = "cubic_frame.py"
@@ -61,19 +53,7 @@ def measure() -> Iterator[Measurement]:
 
 
 def _peak_megabytes(samples: int) -> float:
-    with tempfile.TemporaryDirectory() as name:
-        folder = Path(name)
-        shutil.copy(MODELS / "cubic_frame" / "cubic_frame.py", folder)
-        (folder / "study.toml").write_text(STUDY.format(samples=samples))
-        arguments = ["run", "study.toml", "--out", "out", "--workers", "2"]
-        run = psutil.Popen([*COMMAND, *arguments], cwd=folder, stdout=subprocess.DEVNULL)
-        peak = 0
-        while run.poll() is None:
-            with contextlib.suppress(psutil.Error):  # a worker may end while it is being read
-                processes = [run, *run.children(recursive=True)]
-                peak = max(peak, sum(process.memory_info().rss for process in processes))
-            time.sleep(0.05)
-        result = json.loads((folder / "out" / "result.json").read_text(encoding="utf-8"))
-        if result["fe_analyses"]["verification"] < samples:
-            raise RuntimeError("the study ran fewer analyses than the benchmark asked for")
-    return peak / 1e6
+    run = run_study(MODELS / "cubic_frame" / "cubic_frame.py", STUDY.format(samples=samples))
+    if run.result["fe_analyses"]["verification"] < samples:
+        raise RuntimeError("the study ran fewer analyses than the benchmark asked for")
+    return run.megabytes

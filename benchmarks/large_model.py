@@ -1,17 +1,10 @@
 """A whole linear study of a 3-D building, at 1,000 and at 10,000 degrees of freedom."""
 
-import contextlib
-import shutil
-import subprocess
-import sys
-import tempfile
-import time
 from collections.abc import Iterator
 from pathlib import Path
 
-import psutil
-
 from .measurement import Measurement
+from .whole_run import run_study
 
 STUDY = """
 [model]
@@ -50,27 +43,9 @@ def measure() -> Iterator[Measurement]:
             height_over_50=3.3 * storeys / 50,
             weight=200.0 * joints,
         )
-        seconds, megabytes = _run(study)
+        seconds, megabytes, _ = run_study(Path(__file__).parent / "data" / "building.py", study)
         about = f"Linear study of {6 * joints:,} degrees of freedom"
         yield Measurement(f"{about}, start to report", seconds, "s", targets[0])
         yield Measurement(
             f"{about}, peak memory", megabytes, "MB", targets[1], detail="all processes"
         )
-
-
-def _run(study: str) -> tuple[float, float]:
-    with tempfile.TemporaryDirectory() as name:
-        folder = Path(name)
-        shutil.copy(Path(__file__).parent / "data" / "building.py", folder)
-        (folder / "study.toml").write_text(study, encoding="utf-8")
-        command = [sys.executable, "-m", "osx_critex", "run", "study.toml", "--out", "out"]
-        started, peak = time.perf_counter(), 0
-        run = psutil.Popen(command, cwd=folder, stdout=subprocess.DEVNULL)
-        while run.poll() is None:
-            with contextlib.suppress(psutil.Error):  # a worker may end while it is being read
-                processes = [run, *run.children(recursive=True)]
-                peak = max(peak, sum(process.memory_info().rss for process in processes))
-            time.sleep(0.05)
-        if not (folder / "out" / "report.html").exists():
-            raise RuntimeError("the study of the building did not finish")
-        return time.perf_counter() - started, peak / 1e6

@@ -58,7 +58,7 @@ class PeakLimit:
 
     def integrated(self, moments: Moments) -> Index:
         """−Φ⁻¹ of the failure probability (Abbas and Manohar 2005, part 1, eq. 4): method I."""
-        return Index(self._beta(moments), self._slopes(moments))
+        return Index(self.beta(moments), self._slopes(moments))
 
     def hasofer_lind(self, moments: Moments) -> Index:
         """The Hasofer-Lind index (eqs. 15 to 19): method II.
@@ -77,7 +77,8 @@ class PeakLimit:
         at_point = replace(self, capacity=float(capacity_at(self.capacity, point.u[0])))
         return Index(point.beta, abs(point.alpha[1]) * at_point._slopes(moments), point.converged)
 
-    def _beta(self, moments: Moments) -> float:
+    def beta(self, moments: Moments) -> float:
+        """Method I's index, without its slopes."""
         levels, weights = quadrature(self.capacity)
         half, static = centred(levels, self.static, self.skew)
         arguments = (half, moments, self.duration, self.first_passage, static)
@@ -95,7 +96,7 @@ class PeakLimit:
 
         def excess(barrier: float) -> float:
             level = self.static_peak + barrier * reach
-            return replace(self, capacity=level)._beta(moments) - standard
+            return replace(self, capacity=level).beta(moments) - standard
 
         barrier = 0.0 if excess(1e-9) >= 0 else brentq(excess, 1e-9, 50 + abs(standard))
         return float(self.static_peak + barrier * reach)
@@ -105,12 +106,12 @@ class PeakLimit:
         m0, m1, m2 = moments.m0, moments.m1, moments.m2
         if not m2 > 0:
             return np.zeros(3)
-        beta, up, spread = self._beta(moments), 1 + _STEP, moments.bandwidth**2
+        beta, up, spread = self.beta(moments), 1 + _STEP, moments.bandwidth**2
         widening = max(_STEP * spread, 1e-10)
         narrower_m1 = math.sqrt((1 - spread - widening) * m0 * m2)
-        by_size = (self._beta(Moments(m0 * up, m1 * up, m2 * up)) - beta) / _STEP
-        by_frequency = (self._beta(Moments(m0, m1 * math.sqrt(up), m2 * up)) - beta) / _STEP
-        by_spread = (self._beta(Moments(m0, narrower_m1, m2)) - beta) / widening * (1 - spread)
+        by_size = (self.beta(Moments(m0 * up, m1 * up, m2 * up)) - beta) / _STEP
+        by_frequency = (self.beta(Moments(m0, m1 * math.sqrt(up), m2 * up)) - beta) / _STEP
+        by_spread = (self.beta(Moments(m0, narrower_m1, m2)) - beta) / widening * (1 - spread)
         return np.array(
             [by_size - by_frequency + by_spread, -2 * by_spread, by_frequency + by_spread]
         ) / (m0, m1, m2)

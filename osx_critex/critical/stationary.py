@@ -24,6 +24,7 @@ SETTLED = 1e-3
 """The change in the objective, relative, at which halving the bins stops."""
 
 _MOST_HALVINGS = 4
+_MOST_STARTS = 6
 
 
 @dataclass(frozen=True, eq=False)
@@ -51,6 +52,12 @@ class SteadyState:
 
     def stds(self, spectrum: Spectrum) -> Array:
         return np.sqrt(self.gains @ spectrum.variances)
+
+    def index(self, spectrum: Spectrum) -> float:
+        """Method I's alone, which costs a fifth of an assessment."""
+        pairs = zip(self.limits, self.gains, strict=True)
+        betas = [limit.beta(Moments.of(spectrum.filtered(gain))) for limit, gain in pairs]
+        return independent_series(np.array(betas))[0]
 
     def assess(self, spectrum: Spectrum, hasofer_lind: bool = False) -> Assessment:
         """Method I's index, or method II's; responses count as failing independently."""
@@ -120,7 +127,8 @@ def critical_on_grid(
 ) -> Critical:
     """Method III, I or II; with ``slsqp``, by the paper's search over each line's variance."""
     optima = [worst_spectrum(gain, steady.grid, constraints) for gain in steady.gains]
-    response = int(np.argmin([steady.assess(worst.spectrum).beta for worst in optima]))
+    indices = [steady.index(worst.spectrum) for worst in optima]
+    response = int(np.argmin(indices))
     objective = steady.objective(aim, response)
     if slsqp:
         ascent = over_lines(objective, steady.grid, constraints)
@@ -131,7 +139,8 @@ def critical_on_grid(
         )
     else:
         flattest = flattest_spectrum(steady.grid, constraints)
-        ascent = over_vertices(objective, [*(o.spectrum for o in optima), flattest], constraints)
+        starts = [optima[j].spectrum for j in sorted(np.argsort(indices)[:_MOST_STARTS])]
+        ascent = over_vertices(objective, [*starts, flattest], constraints)
     return Critical(steady, aim, ascent, response, np.sqrt([worst.value for worst in optima]))
 
 

@@ -75,7 +75,7 @@ def matrix_on_grid(
     """Each response's own worst matrix is tried on the whole system."""
     optima = [worst(h, grid) for h in transfer.at(grid.omega)]
     states = (JointState.under(optimum.matrix, transfer, limits) for optimum in optima)
-    response = int(np.argmin([state.assess(spectrum).beta for state, spectrum in states]))
+    response = int(np.argmin([state.index(spectrum) for state, spectrum in states]))
     return CriticalMatrix(optima[response], response, np.sqrt([o.value for o in optima]))
 
 

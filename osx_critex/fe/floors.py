@@ -13,7 +13,7 @@ _FLOOR_DEPTH = 0.75  # m; masses nearer in level than this are on one floor
 _LOWEST, _HIGHEST = 2.0, 8.0  # m, of a storey
 _LIGHTEST_FLOOR = 0.15  # of the heaviest; less is the weight of columns and walls
 _ON_FLOORS = 0.8  # of all the mass
-_WIDEST_ONE_STOREY = 8.0  # times its height; more is a bridge
+_WIDEST_ONE_STOREY = 8.0  # times its height; more is a bridge, and no width a pier
 
 
 @dataclass(frozen=True)
@@ -48,7 +48,7 @@ def find_floors(
     heights = np.diff(levels[line])
     if not len(heights) or heights.min() < _LOWEST or heights.max() > _HIGHEST:
         return None
-    if len(heights) == 1 and np.ptp(plan, axis=0).max() > _WIDEST_ONE_STOREY * heights[0]:
+    if len(heights) == 1 and not 0 < np.ptp(plan, axis=0).max() <= _WIDEST_ONE_STOREY * heights[0]:
         return None
     sways = np.abs(description.mode_shapes[:, line[0], axis]).max() > 1e-6
     return Floors(tuple(description.nodes[i] for i in line), bool(at_base and sways))

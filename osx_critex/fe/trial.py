@@ -14,6 +14,7 @@ from osx_critex.fe.plan import Plan, plan_of
 from osx_critex.fe.solver import Setting
 from osx_critex.fe.stepping import Stepper
 from osx_critex.fe.transient import TransientTask, from_rest
+from osx_critex.fe.watching import Watch
 
 _SECONDS = 3.0
 _MOST_STEPS = 1000
@@ -40,7 +41,7 @@ def _trial(task: TransientTask) -> Trial:
     start = min(int(np.argmax(sizes >= sizes.max() / 2)), task.motion.steps - 1)
     strong = GroundMotion(task.motion.dt, task.motion.acceleration[:, start:][:, :_MOST_STEPS])
     each, settings = from_rest(plan, lambda ops, system: _timed(ops, plan, system, strong))
-    return Trial(_OVERHEAD + each * task.motion.steps, settings)
+    return Trial(_OVERHEAD + each * Watch(plan, task.motion, task.stops).motion.steps, settings)
 
 
 def _timed(

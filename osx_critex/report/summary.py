@@ -45,7 +45,7 @@ def _response_line(response: dict[str, Any]) -> str:
     parts = [f"{key} {response[key]} governs" for key in _MEMBERS if response.get(key) is not None]
     if response["std"] is not None:
         parts.append(f"standard deviation {response['std']:.4g}{unit}")
-    if abs(response["static"] or 0.0) > 1e-6 * response["capacity_mean"]:
+    if abs(response["static"] or 0.0) > 1e-4 * response["capacity_mean"]:
         parts.append(f"static part {response['static']:.4g}{unit}")
     spread = f" ± {response['capacity_std']:.4g}" if response["capacity_std"] else ""
     below = f" and −{response['negative_capacity']:.4g}" if "negative_capacity" in response else ""

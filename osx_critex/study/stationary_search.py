@@ -82,7 +82,7 @@ def choose_spectrum(
 def _mixed(steady: SteadyState, constraints: Constraints, table: MixedTable) -> Chosen:
     """Of each response's own mix, the one likeliest to cause failure."""
     mixes = [mixed_spectrum(gain, steady.grid, constraints, table.build()) for gain in steady.gains]
-    mix = min(mixes, key=lambda mix: steady.assess(mix.spectrum).beta)
+    mix = min(mixes, key=lambda mix: steady.index(mix.spectrum))
     optimal = critical_on_grid(steady, constraints)
     return Chosen(
         steady,

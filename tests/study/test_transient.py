@@ -71,7 +71,9 @@ def run(executor, tmp_path):
             "search": {"dt": 0.02, "comparison_samples": 0, "target_cov": 10.0},
         }
         for name, change in changes.items():
-            tables[name] = {k: v for k, v in (tables[name] | change).items() if v is not None}
+            tables[name] = {
+                k: v for k, v in (tables.get(name, {}) | change).items() if v is not None
+            }
         if "spectrum" in tables["excitation"]:
             tables["analysis"]["kind"] = "reliability"
         return run_study(tables | {"response": list(responses)}, Context(tmp_path, on))
@@ -277,14 +279,17 @@ def test_bins_whose_series_would_repeat_are_split_for_the_verification(run, line
     assert any("these 10 frequencies" in warning for warning in coarse["warnings"])
 
 
-def test_failed_analyses_are_counted_as_failures_and_reported(run, tmp_path):
+@pytest.mark.parametrize("limit", [None, 1e300], ids=["collapses", "numerical failures"])
+def test_runaways_are_counted_as_failures_and_reported(run, tmp_path, limit):
     """A spring that softens without end throws its mass ever faster, until numbers overflow."""
     brittle = LINEAR.replace('"Elastic", 1, k', '"Steel01", 1, 0.03 * k, k, -50.0')
     (tmp_path / "brittle.py").write_text(brittle, encoding="utf-8")
-    result = run({"script": "brittle.py"}, sway(0.028), excitation=WHITE | {"duration": 8.0})
+    options = {"excitation": WHITE | {"duration": 8.0}, "collapse": {"displacement": limit}}
+    result = run({"script": "brittle.py"}, sway(0.028), **options)
     block = result["verification"]
-    assert 0 < block["failed_analyses"] <= result["failed_analyses"]
-    assert block["failure_probability"] >= block["failed_analyses"] / block["samples"]
+    ended, other = ("failed_analyses", "collapses") if limit else ("collapses", "failed_analyses")
+    assert block["failure_probability"] >= block[ended] / block["samples"] > 0 == block[other]
+    assert block["failed_analyses"] <= result["failed_analyses"]
     assert any("count as failures" in warning for warning in result["warnings"])
     assert report_files(result)["report.html"]
 

@@ -126,7 +126,8 @@ class Ensemble:
                 values = np.where(np.isnan(residuals), values, residuals)
             static = self.initial.transfer.static[:, None]
             own, linear = values - static, control.values - static
-            mean, square, other = (self._thinned(x) for x in (own, own**2, linear**2))
+            mean, square = self._thinned(own), self._thinned(own**2)
+            other = square if control is history else self._thinned(linear**2)
             self._sums = self._sums + np.array([mean, square, other, other**2, other * square])
             self._summed += 1
 

@@ -238,21 +238,23 @@ class Executor:
         self._slowest[kind] = max(self._slowest.get(kind, 0.0), seconds)
         if started.analyses:
             self._timed.append(seconds / started.analyses)
-        if self._store:
-            try:
-                self._store.put(started.key, codec.encode(value))
-            except TypeError as reason:
+        try:
+            data = codec.encode(value)
+        except TypeError as reason:
+            if self._store:
                 logger.warning("A value of %s is not stored: %s.", function.__name__, reason)
+            return value
+        if self._store:
+            self._store.put(started.key, data)
+        # An array's place in memory moves the last bit of sums over it. As the store would give
+        # it back, a fresh value leads to the very tasks that a resumed run will ask for.
+        (value,) = _decoded(function, data) or (value,)
         return value
 
     def _recall(self, function: Callable, key: bytes) -> tuple[Any, ...]:
         """The stored value alone in a tuple, or an empty one."""
-        if self._store and (data := self._store.get(key)) is not None:
-            try:
-                return (codec.decode(data, {"osx_critex", function.__module__.partition(".")[0]}),)
-            except ValueError as reason:
-                logger.debug("A stored value is computed again: %s", reason)
-        return ()
+        data = self._store.get(key) if self._store else None
+        return () if data is None else _decoded(function, data)
 
     def _exceeded(self, finished: list[Any], *, out_of_time: bool) -> BudgetExceeded:
         self.exhausted = True
@@ -265,6 +267,14 @@ class Executor:
             "analyses are reused.",
             finished,
         )
+
+
+def _decoded(function: Callable, data: bytes) -> tuple[Any, ...]:
+    try:
+        return (codec.decode(data, {"osx_critex", function.__module__.partition(".")[0]}),)
+    except ValueError as reason:
+        logger.debug("A value cannot be read back: %s", reason)
+        return ()
 
 
 @contextmanager

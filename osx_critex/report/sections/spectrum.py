@@ -26,7 +26,8 @@ def sections(result: Result) -> Iterator[Section]:
     excitation = result.data.get("excitation") or {}
     if "psd" not in result.tables or "attained" not in excitation:
         return
-    title = "Critical spectrum" if "constraints" in excitation else "Given spectrum"
+    searched = "Critical spectrum" if result.converged else "Best spectrum so far"
+    title = searched if "constraints" in excitation else "Given spectrum"
     yield Section(title, [_plot(result, title), _constraints(excitation)], 20)
     if result.data.get("comparisons"):
         yield Section("Other spectra of the same energy", [_comparisons(result, title)], 42)

@@ -47,7 +47,7 @@ def assumptions(bench: Bench, choice: Choice | None, simulation: Simulation) -> 
             f"OpenSees integrates each motion by Newmark's average acceleration method, in steps "
             f"of {ground.dt:.3g} s. An analysis that fails counts as a failure of the structure."
         )
-        if setup.envelope is not None:
+        if setup.envelope is not None and not any(one.residual for one in setup.responses):
             notes.append("A motion ends early once its shaking is too weak to set a new peak.")
     if bench.dynamics is not bench.initial:
         notes.append("Standard deviations are estimated from the simulated motions.")

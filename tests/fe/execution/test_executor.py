@@ -11,6 +11,7 @@ from osx_critex import progress
 from osx_critex.errors import AnalysisError, InputError
 from osx_critex.fe.execution import Budget, BudgetExceeded, open_executor, worker
 from osx_critex.fe.execution.engines import available_cores
+from osx_critex.fe.execution.forecast import Stage
 
 
 def test_values_come_in_the_order_of_their_tasks(tasks):
@@ -116,3 +117,32 @@ def test_running_out_of_budget_is_a_failed_analysis_unless_a_driver_catches_it()
     assert issubclass(BudgetExceeded, AnalysisError)
     with pytest.raises(InputError, match="minutes must be positive"):
         Budget(minutes=math.nan)
+
+
+def test_a_forecast_has_one_bar_that_follows_its_stages_and_the_budget(tasks):
+    notes = []
+    listener = progress.Listener(notes.append)
+    stages = [Stage("first", 40), Stage("search", 100, parallel=False), Stage("last", 400)]
+    with progress.listening(listener), open_executor(2, budget=Budget(analyses=240)) as executor:
+        executor.expect(stages, seconds_each=3.0)
+        assert notes == [
+            "One analysis takes about 3 s. The whole study needs about 540, or 16 min on 2 "
+            "workers; the first 40 give an answer in 60 s. The budget allows about 240."
+        ]
+        with progress.task("hidden", 5):
+            (bar,) = listener.tasks
+        assert bar.outlook == ("first", 0, 240, 3.0 * (20 + 100 + 50))
+        executor.map(tasks.square, [1, 2], analyses=5)
+        executor.announce("search", 60, parallel=False)
+        assert bar.outlook == ("search", 10, 240, 3.0 * (60 + 85))
+        executor.expect_no_more()
+        assert not listener.tasks and len(notes) == 1
+
+
+def test_stored_analyses_are_served_after_the_time_has_run_out(tasks, tmp_path):
+    with open_executor(1, store=tmp_path / "store") as executor:
+        executor.map(tasks.square, range(3), analyses=1)
+    with open_executor(1, store=tmp_path / "store", budget=Budget(minutes=1e-9)) as executor:
+        with pytest.raises(BudgetExceeded) as stop:
+            executor.map(tasks.square, range(5), analyses=1)
+        assert stop.value.finished == [0, 1, 4]

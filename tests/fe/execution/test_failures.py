@@ -10,8 +10,9 @@ import psutil
 import pytest
 
 from osx_critex.errors import AnalysisError
-from osx_critex.fe.execution import Budget, Lost, open_executor
+from osx_critex.fe.execution import Budget, BudgetExceeded, Lost, open_executor
 from osx_critex.fe.execution import executor as executor_module
+from osx_critex.fe.forking import CAN_FORK
 
 SQUARES = [n * n for n in range(6)]
 RUN = """
@@ -104,3 +105,29 @@ def test_a_stopped_run_leaves_no_process_and_resumes(how, tmp_path, environment,
     resumed = subprocess.run(command, env=environment, capture_output=True, text=True)
     assert resumed.stdout == f"{SQUARES} 6 3\n"
     assert (tmp_path / "calls").read_text().split() == list("0123345")
+
+
+forks = pytest.mark.skipif(not CAN_FORK, reason="this platform has no fork")
+
+
+@forks
+def test_a_forks_crash_is_reported_as_its_workers(tasks):
+    with open_executor(1) as executor:
+        good, lost = executor.map(tasks.forked, [(tasks.crash_on_three, n) for n in (2, 3)])
+    assert good == 2 and 'crashed (exit code 255) after printing "working on 3"' in lost.reason
+
+
+@forks
+def test_a_fork_ends_with_its_worker(tasks, tmp_path, wait_until):
+    def interrupt():
+        wait_until((tmp_path / "stalled").exists)
+        fork.append(psutil.Process(int((tmp_path / "stalled").read_text())))
+        executor.interrupt()
+
+    fork = []
+    with open_executor(1) as executor:
+        (thread := threading.Thread(target=interrupt)).start()
+        with pytest.raises(BudgetExceeded, match="interrupted"):
+            executor.map(tasks.forked, [(tasks.stall_once, (tmp_path, 3))], analyses=1)
+        thread.join()
+        wait_until(lambda: ended(fork[0]))

@@ -81,3 +81,10 @@ def fatal_opensees_error(_):
     ops.node(2, 0.0, 0.0, 1.0)
     ops.geomTransf("Linear", 1, 0.0, 0.0, 1.0)
     ops.element("elasticBeamColumn", 1, 1, 2, 1.0, 1.0, 1.0, 1.0, 1.0, 1.0, 1)
+
+
+def forked(task):
+    from osx_critex.fe.forking import in_fork
+
+    function, argument = task
+    return in_fork(lambda: function(argument))
