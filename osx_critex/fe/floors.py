@@ -11,7 +11,8 @@ from osx_critex.units import Units
 
 _FLOOR_DEPTH = 0.75  # m; masses nearer in level than this are on one floor
 _LOWEST, _HIGHEST = 2.0, 8.0  # m, of a storey
-_LIGHTEST_FLOOR = 0.15  # of the heaviest; less is the weight of columns and walls
+# Of the heaviest. The first admits a light floor, and the second leaves out heavy columns.
+_LIGHTEST_FLOORS = (0.03, 0.15)
 _ON_FLOORS = 0.8  # of all the mass
 _WIDEST_ONE_STOREY = 8.0  # times its height; more is a bridge, and no width a pier
 
@@ -31,10 +32,24 @@ def find_floors(
     upright = journal.vertical
     if upright is None or upright == axis or description.dimensions == 1:
         return None
+    shares = _LIGHTEST_FLOORS[_has_element_mass(journal) :]
+    tries = (_floors(description, journal, units, axis, upright, one) for one in shares)
+    return next(filter(None, tries), None)
+
+
+def _floors(
+    description: Description,
+    journal: Journal,
+    units: Units,
+    axis: int,
+    upright: int,
+    lightest: float,
+) -> Floors | None:
     points, masses = description.coordinates * units.length, description.nodal_masses[:, axis]
     levels, plan = points[:, upright], np.delete(points, upright, axis=1)
-    floors = _heavy_levels(levels, masses)
-    if not floors or not description.supports or _is_a_mast(journal, plan):
+    floors = _heavy_levels(levels, masses, lightest)
+    mast = _has_element_mass(journal) and not np.ptp(plan, axis=0).any()  # such as a chimney
+    if not floors or not description.supports or mast:
         return None
     # The line of nodes nearest the top floor's centre of mass, which twists least.
     centre = np.average(plan[floors[-1]], axis=0, weights=masses[floors[-1]])
@@ -54,7 +69,7 @@ def find_floors(
     return Floors(tuple(description.nodes[i] for i in line), bool(at_base and sways))
 
 
-def _heavy_levels(levels: Array, masses: Array) -> list[np.ndarray]:
+def _heavy_levels(levels: Array, masses: Array, lightest: float) -> list[np.ndarray]:
     """The nodes with mass on each floor, from the lowest up; none if the mass is spread out."""
     massive = np.flatnonzero(masses > 1e-4 * masses.max())
     found = []
@@ -66,16 +81,19 @@ def _heavy_levels(levels: Array, masses: Array) -> list[np.ndarray]:
         found.append((masses[massive[near < _FLOOR_DEPTH]].sum(), massive[near == 0]))
         massive = massive[near >= _FLOOR_DEPTH]
     heaviest = max(mass for mass, _ in found)
-    floors = [(mass, nodes) for mass, nodes in found if mass >= _LIGHTEST_FLOOR * heaviest]
+    top = max(levels[nodes[0]] for _, nodes in found)
+    floors = [
+        (mass, nodes)
+        for mass, nodes in found
+        if mass >= heaviest * (_LIGHTEST_FLOORS[0] if levels[nodes[0]] == top else lightest)
+    ]
     if sum(mass for mass, _ in floors) < _ON_FLOORS * masses.sum():
         return []
     return sorted((nodes for _, nodes in floors), key=lambda nodes: levels[nodes[0]])
 
 
-def _is_a_mast(journal: Journal, plan: Array) -> bool:
-    """One line of elements with mass of their own, as of a chimney: its nodes are no floors."""
-    spread = any(c.option("-mass") or c.option("-rho") for c in journal.named("element"))
-    return spread and not np.ptp(plan, axis=0).any()
+def _has_element_mass(journal: Journal) -> bool:
+    return any(c.option("-mass") or c.option("-rho") for c in journal.named("element"))
 
 
 def _nearest(nodes: np.ndarray, plan: Array, point: Array) -> int:

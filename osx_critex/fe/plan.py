@@ -14,7 +14,7 @@ from osx_critex.fe.model import Input, Model
 from osx_critex.fe.responses import Response
 from osx_critex.fe.restraints import has_joints
 from osx_critex.fe.shaking import Shaking, shaking_of
-from osx_critex.fe.solver import Setting, Words, automatic, scripted
+from osx_critex.fe.solver import Setting, Words, automatic, scripted, spoken
 from osx_critex.fe.structure import Structure, structure_of
 
 
@@ -55,8 +55,10 @@ class Plan:
                     f"{journal.name} wrong. Use {' or '.join(right)}, or leave it out."
                 )
             words = self._handler_words(solver.handler, solver.penalty)
-            doubt = "" if self._holds(words) else f"is far from a safe {self._penalty:.3g}"
-            return Setting(words, "study", doubt and f"The penalty {words[1]:g} {doubt}.")
+            if self._holds(words):
+                return Setting(words, "study")
+            safe = spoken(self._handler_words("Penalty"))
+            return Setting(words, "study", f"{spoken(words)} is far from a safe {safe}.")
         own = scripted(journal.transient_setup, "constraints")
         if own and own[0] in right and self._holds(own):
             return Setting(own, "script")
@@ -79,15 +81,20 @@ class Plan:
     def _handler_words(self, name: str, penalty: float | None = None) -> Words:
         if name != "Penalty":
             return (name,)
-        safe = self._penalty
-        return name, penalty or safe, penalty or safe
+        on_ties, structure = self._penalty, self.structure
+        # A support's is alone on the diagonal, so it cannot be too large. It must hold rotations
+        # too, which in millimetres are millions of times as stiff as translations.
+        held = structure.stiffness.diagonal()[structure.restraints.fixed].max(initial=0.0)
+        return name, penalty or max(on_ties, 1e7 * float(held)), penalty or on_ties
 
     def _holds(self, handler: Words) -> bool:
-        """A penalty far below ours lets the ties give, and one far above drowns the structure."""
-        if handler[0] != "Penalty":
-            return True
-        factors = [float(factor) / self._penalty for factor in handler[1:]]
-        return len(factors) == 2 and all(1e-3 <= factor <= 100 for factor in factors)
+        """Too low a penalty lets supports and ties give; too high on ties, it drowns the rest."""
+        if handler[0] != "Penalty" or len(handler) != 3:
+            return handler[0] != "Penalty"
+        pairs = zip(handler[1:], self._handler_words("Penalty")[1:], strict=True)
+        on_supports, on_ties = (float(given) / float(safe) for given, safe in pairs)
+        untied = not len(self.structure.restraints.tied)
+        return on_supports >= 1e-2 and (untied or 0.1 <= on_ties <= 100)
 
     @property
     def _ties_follow_supports(self) -> bool:

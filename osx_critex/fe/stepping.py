@@ -5,7 +5,7 @@ from typing import Any
 import numpy as np
 
 from osx_critex.arrays import Array
-from osx_critex.fe.convergence import choose_algorithm, choose_test, work_test
+from osx_critex.fe.convergence import LINE_SEARCH, choose_algorithm, choose_test, own_test
 from osx_critex.fe.layout import as_list
 from osx_critex.fe.plan import Plan
 from osx_critex.fe.solver import ITERATIONS, Setting, Words
@@ -13,8 +13,8 @@ from osx_critex.fe.solver import ITERATIONS, Setting, Words
 # Algorithm, iterations and the factor on the tolerance, tried in turn on a step that failed.
 _RESCUES = (
     (("KrylovNewton",), 50, 1.0),
-    (("NewtonLineSearch",), 50, 1.0),
-    (("Newton",), ITERATIONS, 1e4),
+    ((LINE_SEARCH,), 50, 1.0),
+    (("Newton",), ITERATIONS, 100.0),
     (("ModifiedNewton", "-initial"), 300, 1.0),
 )
 _SUBSTEPS = 4
@@ -31,11 +31,12 @@ class Stepper:
     def __init__(self, ops: Any, plan: Plan, dt: float, system: Setting) -> None:
         self.ops, self.plan, self.dt = ops, plan, dt
         self.step = self.retries = 0
+        algorithm = choose_algorithm(plan)
         self.settings = {
             "handler": plan.handler_setting,
             "system": system,
-            "test": choose_test(plan, dt),
-            "algorithm": choose_algorithm(plan),
+            "test": choose_test(plan, dt, algorithm.words),
+            "algorithm": algorithm,
         }
         self._to_equations: Array | None = None
         ops.constraints(*plan.handler)
@@ -85,13 +86,12 @@ class Stepper:
         self.ops.algorithm(*algorithm)
 
     def _rescue(self, dt: float, subdivisions: int) -> bool:
-        name, work, _ = work_test(self.plan, self.dt)
         tied = self.plan.structure.restraints.tied
         transformed = self.plan.handler[0] == "Transformation" and len(tied)
         for algorithm, iterations, slack in _RESCUES:
             if transformed:
                 self.ops.domainChange()  # or a failed attempt would leave the tied nodes adrift
-            self._use(algorithm, (name, slack * float(work), iterations))
+            self._use(algorithm, (*own_test(self.plan, self.dt, algorithm, slack)[:2], iterations))
             if self.ops.analyze(1, dt) == 0:
                 return True
         return subdivisions > 0 and all(

@@ -107,15 +107,30 @@ class Structure:
         else:
             modes = lanczos_modes(self.free_stiffness, self.free_mass, self.factor, count)
         # A light part that resonates with the structure is real, however little it weighs.
-        energies = modes.shapes * (self.free_mass @ modes.shapes)
-        of_tokens = energies[~self.has_real_mass].sum(axis=0) > energies.sum(axis=0) / 2
-        spurious = of_tokens & (modes.lag * _TOKEN_QUICKNESS < modes.lag[0])
+        tokens = self._of_tokens(modes)
+        slowest = modes.lag[np.argmin(tokens)]
+        spurious = tokens & (modes.lag * _TOKEN_QUICKNESS < slowest)
         return modes.slowest(int(np.argmax(spurious))) if spurious.any() else modes
 
+    def _of_tokens(self, modes: Modes) -> NDArray[np.bool_]:
+        energies = modes.shapes * (self.free_mass @ modes.shapes)
+        return np.asarray(energies[~self.has_real_mass].sum(axis=0) > energies.sum(axis=0) / 2)
+
     @cached_property
+    def _first_mode(self) -> Modes:
+        """The slowest with real mass: a token on a dof that nothing holds can be slower."""
+        count = 1
+        while (tokens := self._of_tokens(modes := self.modes(count))).all() and len(
+            tokens
+        ) == count:
+            count *= 8
+        first = [int(np.argmin(tokens))]
+        return Modes(modes.lag[first], modes.shapes[:, first])
+
+    @property
     def first_lag(self) -> float:
-        """1/ω of the slowest mode, s."""
-        return float(self.modes(1).lag[0])
+        """1/ω of the first mode, s."""
+        return float(self._first_mode.lag[0])
 
     @cached_property
     def rounding(self) -> float:
@@ -123,7 +138,7 @@ class Structure:
 
         The huge terms of a near-rigid link cancel in that mode, but their last digits do not.
         """
-        shape, stiffness = self.modes(1).shapes[:, 0], self.free_stiffness.tocoo()
+        shape, stiffness = self._first_mode.shapes[:, 0], self.free_stiffness.tocoo()
         terms = shape[stiffness.row] * stiffness.data * shape[stiffness.col]
         return float(np.finfo(float).eps * np.linalg.norm(terms))
 

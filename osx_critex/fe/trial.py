@@ -41,7 +41,7 @@ def _trial(task: TransientTask) -> Trial:
     start = min(int(np.argmax(sizes >= sizes.max() / 2)), task.motion.steps - 1)
     strong = GroundMotion(task.motion.dt, task.motion.acceleration[:, start:][:, :_MOST_STEPS])
     each, settings = from_rest(plan, lambda ops, system: _timed(ops, plan, system, strong))
-    return Trial(_OVERHEAD + each * Watch(plan, task.motion, task.stops).motion.steps, settings)
+    return Trial(_OVERHEAD + each * Watch(plan, task.motion, task.stops).usual_steps, settings)
 
 
 def _timed(

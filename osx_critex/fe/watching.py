@@ -19,7 +19,11 @@ _DOF_STEPS_A_LOOK, _FEWEST_STEPS_A_LOOK = 2500, 20
 _QUIET_PEAK, _QUIET_ENERGY = 0.2, 0.02
 _QUIET_MARGIN = 2.0  # times the present swing
 # In first periods, but in seconds at least: a sliding or yielding structure is slower.
-_QUIET_PERIODS, _REST_PERIODS, _FEWEST_SECONDS = 2.0, 5.0, 3.0
+_QUIET_PERIODS, _REST_PERIODS, _FEWEST_SECONDS = 2.0, 2.5, 3.0
+# A free vibration is followed in blocks of those periods, until its centre moves by less than
+# these shares of itself and of the response's peak.
+_MOST_RESTS, _SETTLED, _SETTLED_OF_PEAK = 30, 0.02, 0.005
+_FEWEST_CROSSINGS = 4
 
 
 class Watch:
@@ -28,8 +32,11 @@ class Watch:
     def __init__(self, plan: Plan, motion: GroundMotion, stops: Stops) -> None:
         self._plan, self._stops, self._asked = plan, stops, motion.steps
         self._rests = stops.at_rest and plan.gauges.residual.any()
+        self._block = self._steps_in(_REST_PERIODS, motion.dt) if self._rests else 0
+        self.usual_steps = motion.steps + 2 * self._block
         if self._rests:
-            motion = motion.followed_by_rest(self._steps_in(_REST_PERIODS, motion.dt))
+            motion = motion.followed_by_rest(_MOST_RESTS * self._block)
+        self._centres = np.full(len(plan.gauges.static), math.nan)
         self.motion = motion
         masses = _masses(plan) if stops.sway < math.inf else ()
         self.channels = tuple(dict.fromkeys((*plan.gauges.channels, *masses)))
@@ -47,6 +54,9 @@ class Watch:
     def steps_to_next_look(self) -> int:
         """Zero once the analysis is over."""
         left = 0 if self._ending else self.motion.steps - self._done
+        if self._rests and left:
+            to_block = (self._asked - self._done - 1) % self._block + 1
+            left = to_block if self._done >= self._asked else self._asked - self._done
         if replace(self._stops, at_rest=True) == Stops():
             return left
         return min(left, max(_DOF_STEPS_A_LOOK // self._plan.structure.dofs, _FEWEST_STEPS_A_LOOK))
@@ -63,7 +73,8 @@ class Watch:
         sizes = np.abs(self._values[:, new])
         broken = ~np.isfinite(sizes).all(axis=0)
         fallen = (self._sways[new] > self._sway_limit) | _passes(sizes, stops.collapse)
-        ended = broken | fallen | _passes(sizes, stops.enough)
+        resting = new.start > self._asked
+        ended = broken | fallen | _passes(sizes, () if resting else stops.enough)
         if ended.any():
             first = int(np.argmax(ended))
             self._done = new.start + first - int(broken[first])
@@ -74,6 +85,8 @@ class Watch:
                 self._end(failed_at=self._now, reason="the structure collapsed", collapsed=True)
             else:
                 self._end(stopped_at=self._now)
+        elif resting and (self._done - self._asked) % self._block == 0:
+            self._end_if_at_rest()
         elif self._quiet_from <= self._done < self.motion.steps:
             self._end_if_quiet()
 
@@ -85,8 +98,11 @@ class Watch:
     def history(self, retries: int) -> History:
         """Of the motion as it was asked for."""
         history = self._ending or History(self._asked_values, np.zeros(0))
-        if self._rests and self._ending is None:
-            residuals = np.where(self._plan.gauges.residual, self._at_rest(), math.nan)
+        if self._rests:  # what never came to rest has shown no residual
+            settled = history.converged and history.stopped_at is None
+            residuals = np.where(
+                self._plan.gauges.residual, self._centres if settled else 0, math.nan
+            )
             history = replace(history, residuals=residuals)
         return replace(history, reached=np.abs(history.extremes()).max(axis=0), retries=retries)
 
@@ -112,11 +128,27 @@ class Watch:
         seconds = periods * 2 * math.pi * self._plan.structure.first_lag
         return math.ceil(max(seconds, _FEWEST_SECONDS) / dt)
 
-    def _at_rest(self) -> Array:
-        """The centre of the free vibration. A tapered mean finds it whatever its period."""
-        free = self._values[:, self._asked + 1 :]
-        last = free[:, free.shape[1] // 5 :]
-        return np.asarray(np.average(last, axis=1, weights=np.hanning(last.shape[1] + 2)[1:-1]))
+    def _end_if_at_rest(self) -> None:
+        """A tapered mean is the centre of a free vibration, once it spans a few of its cycles.
+
+        One that is far slower than the first mode is still sliding or yielding, and will stick
+        somewhere else.
+        """
+        steps = max((self._done - self._asked) // 2, self._block)
+        recent = self._values[:, self._done + 1 - steps : self._done + 1]
+        before, centres = self._centres, np.average(recent, 1, np.hanning(steps + 2)[1:-1])
+        peaks = np.abs(self._values[:, : self._done + 1]).max(axis=1)
+        allowed = _SETTLED * np.abs(centres) + _SETTLED_OF_PEAK * peaks
+        crossings = np.count_nonzero(np.diff(recent > centres[:, None]), axis=1)
+        periods = steps * self.motion.dt / (2 * math.pi * self._plan.structure.first_lag)
+        elastic = crossings >= max(periods, _FEWEST_CROSSINGS)
+        last = self._done == self.motion.steps
+        trusted = elastic | (np.ptp(recent, axis=1) <= 2 * allowed) | last
+        self._centres = centres
+        if (trusted & (np.abs(centres - before) <= allowed))[self._plan.gauges.residual].all():
+            self._end()
+        elif last:
+            self.fail("the structure did not come to rest after the motion")
 
     def _end_if_quiet(self) -> None:
         """Stop if the ground only gets weaker, and twice the present swing would set no peak."""

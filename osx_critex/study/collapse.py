@@ -11,7 +11,7 @@ from osx_critex.fe.description import Description
 from osx_critex.fe.history import Stops
 from osx_critex.fe.model import Model
 from osx_critex.fe.responses import Response
-from osx_critex.study.responses import heights_of
+from osx_critex.study.responses import Group, heights_of
 from osx_critex.study.schema.collapse import DRIFT, CollapseTable
 
 _FAR = 2.0  # m: past the reach of any isolator
@@ -42,6 +42,7 @@ def collapse_of(
     description: Description,
     responses: Sequence[Response],
     capacities: Capacities,
+    groups: Sequence[Group],
 ) -> Collapse:
     """The study's limits, or the usual ones. A linear model has none."""
     if description.linear:
@@ -60,12 +61,15 @@ def collapse_of(
         levels.append(ratios[-1] / to_ratio)
     if table.drift is not None and not ratios:
         warnings.append('collapse.drift has no effect: no response is of kind "storey-drift".')
-    sway = table.displacement or _usual_sway(model, description, responses, reaches.tolist())
+    # How far each response lets a mass move: a line of floors, over its whole height.
+    spans = [(group.levels or (1.0,))[-1] for group in groups for _ in group.places]
+    moves = reaches * spans * [one.kind in ("displacement", "drift") for one in responses]
+    sway = table.displacement or _usual_sway(model, description, float(moves.max()))
     warnings += [
-        f"The model counts as collapsed before {response.name} reaches its capacity, so "
+        f"The model may count as collapsed before {response.name} reaches its capacity, and then "
         "[collapse] sets the probability."
-        for response, reach, level in zip(responses, reaches, levels, strict=True)
-        if reach > (sway if response.kind == "displacement" else level)
+        for response, reach, level, move in zip(responses, reaches, levels, moves, strict=True)
+        if reach > level or move > sway
     ][:1]
     return Collapse(min(ratios, default=None), sway, Stops(sway, tuple(levels)), tuple(warnings))
 
@@ -80,15 +84,7 @@ def _storey_height(response: Response, model: Model, description: Description) -
     return height if height * model.units.length >= _LOWEST_STOREY else None
 
 
-def _usual_sway(
-    model: Model, description: Description, responses: Sequence[Response], reaches: list[float]
-) -> float:
+def _usual_sway(model: Model, description: Description, allowed: float) -> float:
     extents, upright = np.ptp(description.coordinates, axis=0), model.journal.vertical
     height = extents.max() if upright is None else extents[upright]
-    moves = [
-        reach * (height if response.height else 1.0)
-        for response, reach in zip(responses, reaches, strict=True)
-        if response.kind in ("displacement", "drift")
-    ]
-    allowed = _SWAY_ROOM * max(moves, default=0.0)
-    return float(max(_FAR / model.units.length, _SHARE_OF_HEIGHT * height, allowed))
+    return float(max(_FAR / model.units.length, _SHARE_OF_HEIGHT * height, _SWAY_ROOM * allowed))

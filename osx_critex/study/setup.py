@@ -84,7 +84,7 @@ class Setup:
         if excitation.vertical is None and upright is not None and description.dimensions == 3:
             excitation = excitation.model_copy(update={"vertical": upright + 1})
         responses, capacities, groups = expand(study.response, model.journal, description)
-        collapse = collapse_of(study.collapse, model, description, responses, capacities)
+        collapse = collapse_of(study.collapse, model, description, responses, capacities, groups)
         return cls(
             source=source,
             model=model,

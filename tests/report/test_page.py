@@ -10,6 +10,8 @@ import subprocess
 import pytest
 
 import osx_critex
+from osx_critex.report.sections import groups
+from osx_critex.study.result import Result
 
 NAME = "<img src=x onerror=\"document.title='run'\"> $a_$ & é"
 # Frames the page as it is, and writes what the browser made of it into its own title.
@@ -58,3 +60,11 @@ def test_the_first_screen_holds_the_verdict_and_names_stay_text(oscillator_study
     assert min(seen["images"]) > 500
     assert seen["lowest"] < 768
     assert seen["overflow"] == seen["fetched"] == seen["links"] == 0
+
+
+def test_a_large_group_that_always_collapsed_has_its_table():
+    unknown = dict.fromkeys(("low", "median", "high"))
+    members = [{"node": n, **unknown, "failure_probability": n / 40} for n in range(40)]
+    group = {"name": "g", "unit": "m", "member": "node", "governing": 39, "levels": None}
+    (section,) = groups.sections(Result({"groups": [group | {"members": members}]}))
+    assert list(section.blocks[0].frame["node"]) == list(range(10, 40))

@@ -96,7 +96,9 @@ def test_wherever_it_stops_it_has_an_answer_and_goes_on_to_the_unbroken_one(stud
     for analyses in [*range(25, total - 10, total // 6), total - 10]:
         result, computed = run(document, tmp_path, analyses, tmp_path / "store", **small)
         assert computed <= analyses - before and "budget ran out" in result.status
-        assert result["best_so_far"]["verification"]["samples"] >= 20
+        assert result["best_so_far"]["verification"]["samples"] >= min(analyses, 40)
+        if result["search"]["chosen_spectrum"] != whole["search"]["chosen_spectrum"]:
+            assert result["best_so_far"]["failure_probability"] is None
         assert set(whole.data) <= set(result.data) and all_sections(result)
         before = analyses
     resumed, computed = run(document, tmp_path, None, tmp_path / "store", **small)
@@ -142,7 +144,8 @@ def test_collapses_are_failures_and_set_no_statistic(study, tmp_path, kind):
     assert result["collapse"] == {"drift": 0.1, "displacement": 2.0}
     assert 3 < found["collapses"] < 57 and found["failed_analyses"] == 0
     assert found["collapse_probability"] == found["collapses"] / 60 <= found["failure_probability"]
-    assert all(block["std"] < 0.1 for block in result["responses"])
+    for block in result["responses"]:
+        assert (block["simulated_peak"]["mean"] if kind == "vibration" else block["std"]) < 0.1
     assert all(member["high"] < 0.1 for member in result["groups"][0]["members"])
     assert f"collapses in {found['collapses']} of 60" in result["verdict"]
     assert report_files(result)
@@ -151,6 +154,36 @@ def test_collapses_are_failures_and_set_no_statistic(study, tmp_path, kind):
     stricter = lower.data.get("best_so_far", lower)["verification"]
     assert stricter["collapses"] > found["collapses"]
     assert any("[collapse] sets the probability" in warning for warning in lower["warnings"])
+
+
+def test_a_fractile_counts_the_motions_that_collapsed(study, tmp_path):
+    document = read_document(study())
+    document["model"]["parameters"]["hardening"] = -0.08
+    del document["response"][0]["capacity"]
+    options = {
+        "excitation": GIVEN | {"energy": 6.0},
+        "analysis": {"kind": "vibration", "samples": 50},
+    }
+    result, _ = run(document, tmp_path, **options)
+    collapses = int(re.search(r"collapses in (\d+) of 50", result["verdict"])[1])
+    assert collapses > 5 and "stays below" not in result["verdict"]
+    assert result["verdict"].startswith("The peak of drift in") and "governs" in result["verdict"]
+    assert np.isinf(result.tables["peak_distribution"]["peak_1"]).sum() == collapses
+    assert report_files(result)
+
+
+def test_a_risk_study_refuses_a_residual_drift(study, tmp_path):
+    document = read_document(study()) | {"hazard": {"levels": [1, 9], "annual_rate": [0.1, 1e-5]}}
+    document["response"][0]["kind"] = "residual-drift"
+    options = {"analysis": {"kind": "risk"}, "excitation": {"spectrum": {"kind": "kanai-tajimi"}}}
+    with pytest.raises(osx_critex.InputError, match="does not grow steadily"):
+        run(document, tmp_path, **options)
+
+
+def test_the_usual_limit_of_sway_follows_given_heights(study, tmp_path):
+    document = read_document(study())
+    document["response"][0]["heights"] = [40.0, 30.0, 30.0]
+    assert run(document, tmp_path, 10)[0]["collapse"]["displacement"] == pytest.approx(9.0)
 
 
 def test_a_building_that_always_collapses_has_a_report(study, tmp_path):

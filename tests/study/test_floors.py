@@ -49,6 +49,13 @@ def test_a_frame_gets_its_storey_drifts(tmp_path):
     assert (drift["kind"], drift["nodes"], drift["dof"]) == ("storey-drift", [1, 101, 201, 301], 1)
 
 
+def test_a_light_roof_is_a_floor(tmp_path):
+    script = tmp_path / "frame.py"
+    text = FRAME.format(span=6.0, height=3.2, storeys=3, isolated=False).replace('"-mass", 0.5', "")
+    script.write_text(text + "ops.mass(301, 1.0, 0, 0); ops.mass(302, 1.0, 0, 0)\n")
+    assert responses(script, tmp_path)[0]["nodes"] == [1, 101, 201, 301]
+
+
 def test_an_isolated_building_drifts_from_its_base_which_is_followed_too(tmp_path):
     drift, base = frame(tmp_path, isolated=True)
     assert (drift["nodes"], base["kind"], base["node"]) == ([1, 101, 201, 301], "displacement", 1)

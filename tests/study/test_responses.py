@@ -140,6 +140,7 @@ def test_a_storey_drift_is_its_storeys_under_one_name(run, options):
     whole, apart = run(storeys(0.014), shear, **options), run(*drifts(0.014), shear, **options)
     assert 0.02 < chance(whole) < 0.999
     assert chance(whole) == pytest.approx(chance(apart), rel=0.01)
+    assert whole["failure_probability"] == pytest.approx(apart["failure_probability"], rel=0.01)
     drift, other = whole["responses"]
     assert (drift["name"], drift["kind"], drift["storey"]) == ("drift", "storey-drift", 2)
     assert drift["std"] * 3.0 == pytest.approx(apart["responses"][1]["std"], rel=1e-3)
@@ -184,6 +185,7 @@ def test_a_residual_drift_alone_has_a_probability_and_no_design_point(run):
     assert result.converged and result["reliability_index"] is None
     passed = (result.tables["peaks"]["peak_1"] > 0.003).mean()
     assert 0 < result["verification"]["failure_probability"] == pytest.approx(passed)
+    assert "worst of a few broad spectra" in result["verdict"]
     assert result["fe_analyses"]["search"] == 0 and report_files(result)
 
 

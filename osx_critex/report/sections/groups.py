@@ -62,7 +62,7 @@ def _profiles(groups: list[dict[str, Any]], length: str) -> list[Plot]:
 
 def _members(group: dict[str, Any]) -> Table:
     member, unit = group["member"], group["unit"]
-    frame = pd.DataFrame(group["members"])
+    frame = pd.DataFrame(group["members"]).astype(float).astype({member: int})
     if len(frame) > _MOST_ROWS:
         frame = frame.nlargest(_MOST_ROWS, ["failure_probability", "high"]).sort_index()
     frame[""] = ["governs" if number == group["governing"] else "" for number in frame[member]]

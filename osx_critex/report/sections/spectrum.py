@@ -26,7 +26,8 @@ def sections(result: Result) -> Iterator[Section]:
     excitation = result.data.get("excitation") or {}
     if "psd" not in result.tables or "attained" not in excitation:
         return
-    searched = "Critical spectrum" if result.converged else "Best spectrum so far"
+    found = result.converged and (result.data.get("search") or {}).get("objective") != "ranking"
+    searched = "Critical spectrum" if found else "Worst spectrum tried"
     title = searched if "constraints" in excitation else "Given spectrum"
     yield Section(title, [_plot(result, title), _constraints(excitation)], 20)
     if result.data.get("comparisons"):

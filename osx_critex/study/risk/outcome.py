@@ -63,7 +63,7 @@ def risk_result(
         "model": findings.model_block(setup),
         "excitation": findings.excitation_block(setup, worst.shaking.spectrum),
         "risk": risk | (blocks if converged else dict.fromkeys(blocks)),
-        **({} if converged else {"best_so_far": blocks | _first_answer(worst.shaking)}),
+        **({} if converged else {"best_so_far": blocks}),
         **analyses.data,
         "fe_analyses": spent,
         "assumptions": [*notes.assumptions(worst.shaking, site, study), *analyses.assumptions],
@@ -93,18 +93,17 @@ def early_result(worst: Shaking, status: str, spent: dict[str, int]) -> Result:
         "model": findings.model_block(setup),
         "excitation": findings.excitation_block(setup, spectrum),
         "risk": {"ordinary": None, "worst": None},
-        "best_so_far": {"ordinary": None, "worst": None, **_first_answer(worst)},
+        "best_so_far": {
+            "ordinary": None,
+            "worst": None,
+            "verification": findings.verification_block(first.verification.simulated),
+        },
         **analyses.data,
         "fe_analyses": spent,
         "assumptions": analyses.assumptions,
         "warnings": [*analyses.warnings, *setup.warnings],
     }
     return Result(data, {"psd": findings.psd_table(spectrum)})
-
-
-def _first_answer(worst: Shaking) -> dict[str, Any]:
-    simulated = worst.first.verification.simulated if worst.first else None
-    return {"verification": findings.verification_block(simulated)} if simulated else {}
 
 
 def _case_block(case: Case, curve: HazardCurve, table: RiskTable) -> dict[str, Any]:

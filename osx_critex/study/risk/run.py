@@ -6,6 +6,7 @@ import numpy as np
 
 from osx_critex.arrays import Array
 from osx_critex.critical.fragility import Ladder, draw_capacities, next_level
+from osx_critex.errors import InputError
 from osx_critex.fe.execution import BudgetExceeded
 from osx_critex.study.context import Context
 from osx_critex.study.incidence import at_worst_angle
@@ -21,6 +22,11 @@ MOST_LEVELS = 16
 
 def run_risk_study(study: RiskStudy, context: Context) -> Result:
     """The ordinary and the worst-case risk."""
+    if residual := [table.name for table in study.response if table.kind == "residual-drift"]:
+        raise InputError(
+            f"response {residual[0]!r}: a residual drift does not grow steadily with intensity, "
+            'as a risk study needs. Use "storey-drift" here, and a reliability study for it.'
+        )
     curve, sources = hazard_curve(study.hazard, context)
     # The site spectrum is only the ordinary case: the setup keeps the constraints for the search.
     excitation = study.excitation.model_copy(update={"spectrum": None})

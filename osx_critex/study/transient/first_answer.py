@@ -68,7 +68,7 @@ class FirstSpectra:
         ]
 
     def simulate(self) -> list[Simulation]:
-        """Those that the budget allows, the best last; none if it is too small for any."""
+        """Those that the budget allows, the one to report last; none if it is too small for any."""
         bench, executor = self.bench, self.bench.context.executor
         if executor.remaining < FEWEST:
             return []
@@ -85,7 +85,7 @@ class FirstSpectra:
         best = simulate(bench, leader, self.spectra[leader], samples=self.samples, label=_LEADER)
         if leader == name:
             return [best]
-        return [first, best] if best.samples >= batch / 2 else [first]
+        return [first, best] if best.supersedes(first) else [best, first]
 
     def _leader(self) -> str:
         """On motions of their own, so that choosing it does not flatter its estimate."""

@@ -3,8 +3,6 @@
 import math
 from dataclasses import replace
 
-import numpy as np
-
 from osx_critex.critical.transient.verification import Verification
 from osx_critex.study import findings
 from osx_critex.study.analyses import breakdowns
@@ -14,6 +12,7 @@ from osx_critex.study.transient.choice import Choice, seeks_variance
 from osx_critex.study.transient.contenders import contenders, nearest_on_initial_stiffness
 from osx_critex.study.transient.simulation import Simulation, largest_stds
 
+WORST_TRIED = "the worst of a few broad spectra"
 _STALL = 0.01
 _STEP_CHANGE = 0.03
 _GRID_CHANGE = 0.02
@@ -78,7 +77,7 @@ def assumptions(bench: Bench, choice: Choice | None, simulation: Simulation) -> 
 
 
 def _is_the_choices(simulation: Simulation, choice: Choice | None) -> bool:
-    return choice is not None and np.array_equal(simulation.matrix.psd, choice.matrix.psd)
+    return choice is not None and simulation.is_under(choice.matrix)
 
 
 def _motion(bench: Bench) -> str:
@@ -115,7 +114,10 @@ def _how_found(bench: Bench, choice: Choice, reported: bool) -> list[str]:
             "no proven bound. The sensitivities are those of that index."
         )
     if not reported:
-        notes.append("The design point is under the search's own spectrum, not the one simulated.")
+        notes.append(
+            "The index and the design point are under the search's own spectrum, which is not the "
+            "one simulated."
+        )
     elif choice.rivals:
         notes.append(
             f"{len(choice.rivals)} admissible spectra were simulated on common random numbers, "
@@ -158,6 +160,11 @@ def warnings(
     found = [*_failed_analyses(bench, simulation.verification), *_coarse_grid(bench, response)]
     if setup.given_spectrum is None and _is_the_choices(simulation, choice):
         found += realism_warnings(replace(setup, constraints=bench.constraints[0]))
+    if setup.given_spectrum is None and not contenders(bench):
+        found.append(
+            f"No spectrum is searched for where every response is residual: this is {WORST_TRIED}, "
+            'and a worse one may exist. Add a "storey-drift" for the search to follow.'
+        )
     if choice is not None:
         found += _search_warnings(bench, choice, change)
     if simulated is None or (headline := simulated.failure_probability) <= findings.NEGLIGIBLE:

@@ -11,8 +11,7 @@ from osx_critex.arrays import Array
 from osx_critex.critical.simulated import Simulated
 from osx_critex.critical.superposition import mean_of, simulate_linear
 from osx_critex.critical.transient.crossings import Tail
-from osx_critex.critical.transient.ensemble import BATCH
-from osx_critex.critical.transient.verification import Verification
+from osx_critex.critical.transient.verification import FEWEST, Verification
 from osx_critex.fe.execution import BudgetExceeded
 from osx_critex.fe.execution.forecast import Stage
 from osx_critex.study import findings
@@ -50,12 +49,11 @@ class _Indices:
     chances: dict[int, float]
     searched: set[int]
 
-    def system(self, setup: Setup) -> float | None:
-        """A group's members fail together, so each group counts by its likeliest."""
-        if not self.chances:
-            return None
-        groups = (max(self.chances.get(j, 0.0) for j in group.places) for group in setup.groups)
-        return -math.expm1(sum(math.log1p(-min(chance, 1 - 1e-16)) for chance in groups))
+    @property
+    def system(self) -> float | None:
+        """As if the responses failed independently."""
+        survival = sum(math.log1p(-min(chance, 1 - 1e-16)) for chance in self.chances.values())
+        return -math.expm1(survival) if self.chances else None
 
 
 def run_transient_study(setup: Setup, study: StructuralStudy, context: Context) -> Result:
@@ -71,7 +69,7 @@ def run_transient_study(setup: Setup, study: StructuralStudy, context: Context) 
     tails = _tails(bench, choice) if choice else []
     simulation, status = _verified(bench, choice, status, tails, early)
     verification, matrix = simulation.verification, simulation.matrix
-    indices = _indices(bench, tails, simulation)
+    indices = _indices(bench, choice, tails, simulation)
     spent = {"search": searched, "verification": verification.analyses * bool(analyses.settings)}
     if analyses.settings:
         spent["other_spectra"] = executor.analyses - at_start - sum(spent.values())
@@ -83,7 +81,7 @@ def run_transient_study(setup: Setup, study: StructuralStudy, context: Context) 
         **group_blocks(setup, verification.simulated),
         "reliability_index": choice and choice.beta,
         "reliability_index_method": _index_method(study),
-        "failure_probability": indices.system(setup),
+        "failure_probability": indices.system,
         "failure_probability_method": "first passage of the structure linearised at the design "
         f"point, by the {study.analysis.first_passage.capitalize()} rate",
         "verification": _verification_block(verification),
@@ -97,13 +95,15 @@ def run_transient_study(setup: Setup, study: StructuralStudy, context: Context) 
         "assumptions": [*notes.assumptions(bench, choice, simulation), *analyses.assumptions],
         "warnings": [
             *analyses.collapses(verification.collapses, _plain_samples(verification)),
-            *notes.warnings(bench, choice, simulation, indices.system(setup), step_change),
+            *notes.warnings(bench, choice, simulation, indices.system, step_change),
             *analyses.warnings,
             *setup.warnings,
         ],
     }
     tables |= _spectrum_tables(bench, simulation)
-    result = _with_verdict(Result(data, tables), setup, verification)
+    under = "the critical spectrum" if choice or status != CONVERGED else notes.WORST_TRIED
+    under = under if setup.given_spectrum is None else "the given spectrum"
+    result = _with_verdict(Result(data, tables), setup.duration, under, verification)
     result = with_supports(result, setup, matrix)
     # A linear steady state's design point has no build-up from rest, so the export makes its own.
     motion = None
@@ -133,10 +133,7 @@ def _first_answers(bench: Bench) -> tuple[Analyses, list[Simulation]]:
 def _verified(
     bench: Bench, choice: Choice | None, status: str, tails: list[Tail], early: list[Simulation]
 ) -> tuple[Simulation, str]:
-    """The simulation to report, and the study's status.
-
-    An unfinished study reports its first answer, unless the search's own is known and is worse.
-    """
+    """The simulation to report, and the study's status."""
     executor, simulations = bench.context.executor, early[-1:]
     if choice and not executor.exhausted:
         simulations.append(simulate(bench, choice.name, choice.matrix, tails))
@@ -146,18 +143,12 @@ def _verified(
     first, last = simulations[0], simulations[-1]
     if status == CONVERGED and executor.exhausted:
         status = f"{executor.why_exhausted} before the verification ended"
-    if status != CONVERGED and not np.array_equal(first.matrix.psd, last.matrix.psd):
-        known = last.samples >= min(first.samples, BATCH)
-        return (last if known and _chance(last) >= _chance(first) else first), status
-    doubtful = _chance(last) - last.verification.shown
-    if status == CONVERGED and doubtful > MOST_UNRESOLVED * _chance(last):
+    if status != CONVERGED and not last.is_under(first.matrix):
+        return (last if last.supersedes(first) else first), status
+    doubtful = last.chance - last.verification.shown
+    if status == CONVERGED and doubtful > MOST_UNRESOLVED * last.chance:
         status = ANALYSES_FAILED
     return last, status
-
-
-def _chance(simulation: Simulation) -> float:
-    simulated = simulation.verification.simulated
-    return simulated.failure_probability if simulated else 0.0
 
 
 def _plain_samples(verification: Verification) -> int:
@@ -191,29 +182,35 @@ def _tails(bench: Bench, choice: Choice) -> list[Tail]:
     ]
 
 
-def _indices(bench: Bench, tails: list[Tail], simulation: Simulation) -> _Indices:
+def _indices(
+    bench: Bench, choice: Choice | None, tails: list[Tail], simulation: Simulation
+) -> _Indices:
     """A response with no design point takes the governing one's, scaled by their deviations."""
+    if choice is None or not simulation.is_under(choice.matrix):
+        return _Indices({}, {}, set())
     model, setup = bench.study.analysis.first_passage, bench.setup
     betas = {tail.design.response: tail.design.beta for tail in tails}
     chances = {tail.design.response: tail.first_passage(model) for tail in tails}
     searched = set(betas)
     peaks = {j for j, response in enumerate(setup.responses) if not response.residual}
+    skipped = peaks - {design.response for design in choice.designs}
     if tails and len(peaks) > len(contenders(bench)) and np.isfinite(simulation.stds).all():
         nearest = min(tails, key=lambda tail: tail.design.beta)
         normal = gaussian_indices(bench, simulation.stds)
-        for j in peaks - searched:
+        for j in skipped:
             betas[j] = nearest.design.beta * max(normal[j] / normal[nearest.design.response], 1.0)
             chances[j] = nearest.first_passage(model, betas[j])
     return _Indices(betas, chances, searched)
 
 
-def _with_verdict(result: Result, setup: Setup, verification: Verification) -> Result:
+def _with_verdict(
+    result: Result, duration: float, under: str, verification: Verification
+) -> Result:
     """An unconverged result keeps its numbers under ``best_so_far``, and says why."""
-    under = "the critical spectrum" if setup.given_spectrum is None else "the given spectrum"
     simulated = verification.simulated
-    verdict = "No motions were simulated."
+    verdict = f"No motions were simulated: a probability needs {FEWEST} analyses or more."
     if simulated is not None:
-        verdict = findings.verdict(simulated, setup.duration, under)
+        verdict = findings.verdict(simulated, duration, under)
         if verification.collapses:
             plain = _plain_samples(verification)
             verdict += f" The structure collapses in {verification.collapses:,} of {plain:,}."
@@ -283,7 +280,8 @@ def _search_block(
         "time_step_change": step_change,
     }
     if bench.setup.given_spectrum is None:
-        block["objective"] = "variance" if seeks_variance(bench) else "reliability-index"
+        searched = "variance" if seeks_variance(bench) else "reliability-index"
+        block["objective"] = searched if contenders(bench) else "ranking"
         block["chosen_spectrum"] = simulation.name
         if choice and choice.searched is bench and choice.optimum.converged:
             block["smallest_index"] = choice.surface_beta or choice.optimum.beta
@@ -300,7 +298,7 @@ def _comparisons(
         for one in early
         if one.verification.simulated
         and one.name not in rivals
-        and not np.array_equal(one.matrix.psd, reported.matrix.psd)
+        and not one.is_under(reported.matrix)
     ]
     for name, ensemble in rivals.items():
         if name != reported.name:

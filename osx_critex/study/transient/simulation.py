@@ -1,5 +1,6 @@
 """The verification of a transient study's spectrum, on motions that its search has not seen."""
 
+import math
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
@@ -8,6 +9,7 @@ import numpy as np
 from osx_critex.arrays import Array
 from osx_critex.critical.superposition import simulate_linear
 from osx_critex.critical.transient.crossings import Tail
+from osx_critex.critical.transient.ensemble import BATCH
 from osx_critex.critical.transient.point import Point
 from osx_critex.critical.transient.verification import Verification, verify
 from osx_critex.motion.spectral_matrix import SpectralMatrix
@@ -37,6 +39,21 @@ class Simulation:
     def samples(self) -> int:
         """Zero if they were too few for an estimate."""
         return self.verification.simulated.samples if self.verification.simulated else 0
+
+    @property
+    def chance(self) -> float:
+        simulated = self.verification.simulated
+        return simulated.failure_probability if simulated else 0.0
+
+    def is_under(self, matrix: SpectralMatrix) -> bool:
+        return np.array_equal(self.matrix.psd, matrix.psd)
+
+    def supersedes(self, earlier: "Simulation") -> bool:
+        """Whether a later spectrum is as well known as a first answer, and is not seen milder."""
+        own, other = self.verification.simulated, earlier.verification.simulated
+        if own is None or other is None or own.samples < min(other.samples, BATCH):
+            return False
+        return self.chance >= earlier.chance - math.hypot(own.standard_error, other.standard_error)
 
 
 def usual_samples(bench: Bench) -> int:

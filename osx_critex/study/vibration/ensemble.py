@@ -66,6 +66,11 @@ class Ensemble:
     def samples(self) -> int:
         return int(self.demands.shape[1])
 
+    def with_ended(self, values: Array) -> Array:
+        """For quantiles of all samples: those that ended lie above all ``values[..., n]``."""
+        ended = np.full((*values.shape[:-1], len(self.ended)), math.inf)
+        return np.concatenate([values, ended], axis=-1)
+
     @property
     def collapses(self) -> int:
         return sum(history.collapsed for history in self.ended)
@@ -131,10 +136,12 @@ def _none_stood(ended: list[History], standing: int) -> str:
 
 
 def sample_fractile(values: Array, reliability: float) -> float | None:
-    """The quantile, if enough of the values lie on each side of it."""
+    """The quantile, if enough of the values lie on each side of it and it is finite."""
     if len(values) * min(reliability, 1 - reliability) < _FEWEST_BEYOND - 1e-9:
         return None
-    return float(np.quantile(values, reliability))
+    if math.isinf(np.quantile(values, reliability, method="higher")):
+        return None
+    return float(np.quantile(np.nan_to_num(values), reliability))
 
 
 def _method(problem: Problem) -> str:

@@ -20,7 +20,7 @@ from osx_critex.study.gathering import governing_sentence, group_blocks
 from osx_critex.study.result import CONVERGED
 from osx_critex.study.vibration.ensemble import SUPERPOSITION, Ensemble
 from osx_critex.study.vibration.problem import Part, Problem
-from osx_critex.study.vibration.responses import FIRST_PASSAGE
+from osx_critex.study.vibration.responses import FIRST_PASSAGE, simulated_peak
 
 _LOG = logging.getLogger(__name__)
 _RESOLVED_COV = 0.2
@@ -39,14 +39,13 @@ def verdict_part(
     falls = ""
     if ensemble.collapses:
         falls = f" The structure collapses in {ensemble.collapses:,} of {ensemble.samples:,}."
-    if not limits:
-        verdict = _peak_verdict(problem, ensemble, blocks[0]) + falls
-        return Part(
-            {"status": _status(context, len(broken) / ensemble.samples), "verdict": verdict},
-            warnings=warnings,
-        )
     simulated, doubtful = _counted(problem, ensemble)
     grouped = group_blocks(setup, simulated)
+    remarks = falls + governing_sentence(grouped.get("groups", []))
+    if not limits:
+        status = _status(context, len(broken) / ensemble.samples)
+        verdict = _peak_verdict(problem, ensemble, blocks[0]) + remarks
+        return Part({"status": status, "verdict": verdict, **grouped}, warnings=warnings)
     if not _resolved(simulated) and ensemble.method == SUPERPOSITION:
         simulated = _by_importance(problem, list(limits), context) or simulated
     verification = findings.verification_block(simulated)
@@ -58,9 +57,7 @@ def verdict_part(
         }
     data: dict[str, Any] = {
         "status": _status(context, doubtful),
-        "verdict": findings.verdict(simulated, setup.duration, "the given motion")
-        + falls
-        + governing_sentence(grouped.get("groups", [])),
+        "verdict": findings.verdict(simulated, setup.duration, "the given motion") + remarks,
         **grouped,
         "verification": verification,
     }
@@ -134,17 +131,18 @@ def _by_importance(problem: Problem, limits: list[int], context: Context) -> Sim
 
 
 def _peak_verdict(problem: Problem, ensemble: Ensemble, block: dict[str, Any]) -> str:
-    unit, simulated = block["unit"], block["simulated_peak"]
-    analysis = problem.study.analysis
+    analysis, group = problem.study.analysis, problem.setup.groups[0]
+    unit, simulated = block["unit"], simulated_peak(ensemble, [*group.places], analysis.reliability)
+    stood = " that the structure stood through" if ensemble.ended else ""
     verdict = (
-        f"The peak of {block['name']} in {problem.setup.duration:g} s averages "
+        f"The peak of {group.name} in {problem.setup.duration:g} s averages "
         f"{simulated['mean']:.3g} ± {simulated['standard_error']:.1g} {unit} (one standard error; "
-        f"{ensemble.peaks.shape[1]:,} motions, {ensemble.method})."
+        f"{ensemble.peaks.shape[1]:,} motions{stood}, {ensemble.method})."
     )
     stays = f"With probability {analysis.reliability:g} it stays below"
     if simulated["fractile"] is not None:
         return f"{verdict} {stays} {simulated['fractile']:.3g} {unit}."
-    if not problem.setup.description.linear:
+    if group.member or not problem.setup.description.linear:
         return verdict
     method = FIRST_PASSAGE[analysis.first_passage]
     return f"{verdict} {stays} {block['peak']['fractile']:.3g} {unit}, by {method}."

@@ -53,7 +53,7 @@ def _block(problem: Problem, ensemble: Ensemble, index: int) -> dict[str, Any]:
         "bandwidth": moments.bandwidth,
         "equivalent_duration": duration,
         "peak": {"mean": peak.mean, "std": peak.std, "fractile": peak.fractile},
-        "simulated_peak": _simulated_peak(ensemble, index, analysis.reliability),
+        "simulated_peak": simulated_peak(ensemble, [index], analysis.reliability),
         "peak_factors": _peak_factors(history, duration, analysis.reliability),
     }
     if _builds_up(problem):
@@ -82,12 +82,13 @@ def _builds_up(problem: Problem) -> bool:
     return lasts and problem.process.evolution is None
 
 
-def _simulated_peak(ensemble: Ensemble, index: int, reliability: float) -> dict[str, float | None]:
-    values = ensemble.peaks[index]
+def simulated_peak(ensemble: Ensemble, places: list[int], reliability: float) -> dict[str, Any]:
+    """Of the largest of these responses. Only the fractile can count the motions that ended."""
+    values = ensemble.peaks[places].max(axis=0)
     return {
         "mean": float(values.mean()),
         "std": float(values.std(ddof=1)),
-        "fractile": sample_fractile(values, reliability),
+        "fractile": sample_fractile(ensemble.with_ended(values), reliability),
         "standard_error": float(values.std(ddof=1) / math.sqrt(len(values))),
     }
 
@@ -120,7 +121,7 @@ def _moments_table(problem: Problem, ensemble: Ensemble) -> pd.DataFrame:
 
 def _distribution_table(problem: Problem, ensemble: Ensemble) -> pd.DataFrame:
     """Simulated quantiles, and each formula's chance of a smaller peak at each of them."""
-    table = findings.peaks_table(ensemble.peaks)
+    table = findings.peaks_table(ensemble.with_ended(ensemble.peaks))
     columns = {
         f"{model}_{index + 1}": 1
         - problem.history(index).peak_sf(table[f"peak_{index + 1}"], model, static)

@@ -30,8 +30,8 @@ def yielding_part(problem: Problem, ensemble: Ensemble) -> Part:
     table = pd.DataFrame({"ductility": ductility, **curves})
     if ensemble.plastic is not None:
         reached = 1 + ensemble.plastic[2] / level
-        results["simulated"] = _simulated(ensemble.plastic, reached, analysis.reliability)
-        table["simulated"] = np.mean(reached > ductility[:, None], axis=1)
+        results["simulated"] = _simulated(ensemble, ensemble.plastic, reached, analysis.reliability)
+        table["simulated"] = np.mean(ensemble.with_ended(reached) > ductility[:, None], axis=1)
     if asked.yield_force is not None:
         for values in results.values():
             values["energy_mean"] = asked.yield_force * values["travel_mean"]
@@ -65,15 +65,17 @@ def _estimated(estimate: PlasticResponse, reliability: float) -> dict[str, float
     }
 
 
-def _simulated(plastic: Array, ductility: Array, reliability: float) -> dict[str, float | None]:
+def _simulated(
+    ensemble: Ensemble, plastic: Array, ductility: Array, reliability: float
+) -> dict[str, float | None]:
     travel, drift, _ = plastic
     return {
-        "yield_probability": float(np.mean(travel > 0)),
+        "yield_probability": float(np.mean(ensemble.with_ended(travel) > 0)),
         "travel_mean": float(travel.mean()),
         "travel_std": float(travel.std(ddof=1)),
         "drift_std": float(np.sqrt(np.mean(drift**2))),
         "ductility_mean": float(ductility.mean()),
-        "ductility_fractile": sample_fractile(ductility, reliability),
+        "ductility_fractile": sample_fractile(ensemble.with_ended(ductility), reliability),
     }
 
 

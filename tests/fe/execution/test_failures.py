@@ -1,18 +1,27 @@
 """Workers and parents that die, on processes that these tests start."""
 
 import contextlib
+import math
 import signal
 import subprocess
 import sys
 import threading
+from dataclasses import replace
 
+import numpy as np
 import psutil
 import pytest
 
+from osx_critex.bundled import MODELS
 from osx_critex.errors import AnalysisError
 from osx_critex.fe.execution import Budget, BudgetExceeded, Lost, open_executor
 from osx_critex.fe.execution import executor as executor_module
 from osx_critex.fe.forking import CAN_FORK
+from osx_critex.fe.model import Input, Model
+from osx_critex.fe.responses import Response
+from osx_critex.fe.scripts import ModelSource, load
+from osx_critex.fe.transient import GroundMotion, TransientTask
+from osx_critex.units import Units
 
 SQUARES = [n * n for n in range(6)]
 RUN = """
@@ -131,3 +140,23 @@ def test_a_fork_ends_with_its_worker(tasks, tmp_path, wait_until):
             executor.map(tasks.forked, [(tasks.stall_once, (tmp_path, 3))], analyses=1)
         thread.join()
         wait_until(lambda: ended(fork[0]))
+
+
+@forks
+def test_forks_of_one_built_model_give_what_rebuilding_does(tasks):
+    frame = Model(
+        load(ModelSource(MODELS / "yielding_frame/yielding_frame.py")), Units.parse("kN-m")
+    )
+    roof, wave = (Response("u", "displacement", node=31, dof=1),), np.sin(np.arange(80) / 8)
+    strong, weak, damped = (
+        TransientTask(model, (Input.along(1),), roof, GroundMotion(0.02, size * wave))
+        for model, size in ((frame, 9.0), (frame, 1.0), (replace(frame, damping=0.1), 9.0))
+    )
+    analyses = [strong, weak, strong, damped, weak]
+    with open_executor(1) as executor:
+        rebuilt, forked = (
+            executor.map(tasks.forked_or_rebuilt, [(worth, one) for one in analyses])
+            for worth in (math.inf, 0.0)
+        )
+    for (values, kept), (fork_values, fork_kept) in zip(rebuilt, forked, strict=True):
+        assert np.array_equal(values, fork_values) and fork_kept and not kept

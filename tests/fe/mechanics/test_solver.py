@@ -5,7 +5,7 @@ from dataclasses import replace
 
 import numpy as np
 import pytest
-from numpy.testing import assert_allclose, assert_array_equal
+from numpy.testing import assert_allclose
 
 from osx_critex.bundled import MODELS
 from osx_critex.errors import InputError
@@ -65,6 +65,7 @@ def test_the_scripts_own_sound_settings_are_used(executor, frame):
         ("test", "test", ("NormDispIncr", 1e-2, 10), "EnergyIncr", "accepts errors"),
         ("test", "test", ("NormDispIncr", 1e-14, 10), "EnergyIncr", "tighter"),
         ("test", "test", ("FixedNumIter", 2), "EnergyIncr", "does not bound"),
+        ("test", "test", ("NormUnbalance", 100.0, 10), "EnergyIncr", "accepts errors"),
         ("algorithm", "algorithm", ("Linear",), "Newton", "out of balance"),
         ("algorithm", "algorithm", ("Newton", "-initial"), "Newton", "out of balance"),
         ("handler", "constraints", ("Penalty", 1e3, 1e3), "Plain", "not safe"),
@@ -111,7 +112,7 @@ def test_a_handler_that_would_lose_a_diaphragm_is_refused_or_passed_over(executo
 
 def test_a_studys_loose_tolerance_is_obeyed_with_a_remark(executor, frame):
     loose = replace(frame, solver=Solver(test="NormDispIncr", tolerance=0.01))
-    assert "out by about 0.01 m" in settings(executor, loose, 41)["test"].remark
+    assert "errors of about 0.01 m" in settings(executor, loose, 41)["test"].remark
 
 
 def hinged_column(script, metre, newton):
@@ -165,15 +166,40 @@ def test_a_diaphragm_stays_rigid_through_retried_steps(executor, script):
     assert_allclose(corner, centre + 3.0 * twist, atol=1e-9)
 
 
-def test_forks_of_one_built_model_each_start_from_its_gravity_state(executor, frame):
-    motions = [sine(6.0, 4.0, 0.02, 60), sine(0.0, 4.0, 0.02, 60), sine(6.0, 4.0, 0.02, 60)]
-    first, still, again = run_transients(executor, frame, X, move(41), motions)
-    assert np.ptp(still.values) < 1e-8
-    assert_array_equal(again.values, first.values)
-    describe(executor, replace(frame, damping=0.02))  # this leaves another model in OpenSees
-    assert_array_equal(
-        run_transients(executor, frame, X, move(41), motions[:1])[0].values, first.values
+@pytest.mark.parametrize("penalty", [None, 1e10, 1e12, 1e20])
+def test_a_penalty_holds_a_base_from_turning_in_millimetres(executor, script, penalty):
+    model, motion = hinged_column(script, 1e3, 1.0).built("N-mm"), sine(1.0, 12.0, 0.01, 100)
+    held = replace(model, solver=Solver(handler="Penalty"))
+    if penalty:
+        held = with_setup(model, constraints=("Penalty", penalty, penalty))
+    exact, found = (run_transients(executor, m, X, move(2), [motion])[0] for m in (model, held))
+    assert_allclose(found.values, exact.values, atol=1e-4 * exact.peaks[0])
+    assert (settings(executor, held, 2)["handler"].source == "script") == (penalty == 1e20)
+
+
+@pytest.mark.parametrize(
+    ("storeys", "damping", "algorithm", "test"),
+    [
+        (3, None, "NewtonLineSearch", ("NormDispIncr", 1e-12, 50)),
+        (3, None, "NewtonLineSearch", ("EnergyIncr", 1e-8, 50)),
+        (45, None, "Newton", ("EnergyIncr", 10.0, 50)),
+        (45, 0.05, "Newton", ("EnergyIncr", 10.0, 50)),
+        (45, 0.05, "Newton", ("NormDispIncr", 5e-5, 50)),
+    ],
+)
+def test_no_scripts_settings_leave_a_step_out_of_balance(
+    executor, chain, storeys, damping, algorithm, test
+):
+    links = [[("Steel01", 1.5e3 * (storeys - n), 3e5 * storeys, 0.02)] for n in range(storeys)]
+    model = chain([1e3] * storeys, links).built(damping=damping)
+    tight = replace(model, solver=Solver(test="NormUnbalance", tolerance=1e-5, iterations=100))
+    scripted = with_setup(model, algorithm=(algorithm,), test=test)
+    responses = [*move(storeys), Response("a", "acceleration", node=storeys, dof=1)]
+    motion = GroundMotion(0.02, 4 * np.random.default_rng(2).standard_normal(300))
+    exact, found = (
+        run_transients(executor, m, X, responses, [motion])[0] for m in (tight, scripted)
     )
+    assert_allclose(found.peaks, exact.peaks, rtol=1e-4)
 
 
 def panelled_frame(tmp_path, rigid):
@@ -238,10 +264,22 @@ def test_a_light_part_that_resonates_is_no_token(executor, chain):
     assert_allclose(describe(executor, model).periods, [math.pi / 5, math.pi / 10], rtol=1e-6)
 
 
+def test_a_slow_token_does_not_set_the_tolerance_or_the_penalty(executor, chain):
+    real = chain([1e3], [[("Steel01", 1e9, 1e5, 0.1)]]).built()
+    tokened = chain([1e3, 1e-9], [[("Steel01", 1e9, 1e5, 0.1)], [("Elastic", 1e-12)]]).built()
+    one, other = (
+        settings(executor, replace(model, solver=Solver(handler="Penalty")), 1)
+        for model in (real, tokened)
+    )
+    for part in ("handler", "test"):
+        assert_allclose(other[part].words[1:], one[part].words[1:], rtol=1e-6)
+
+
 def test_a_tcl_script_that_draws_its_properties_builds_one_model(tmp_path):
     script = tmp_path / "drawn.tcl"
     script.write_text(
         "model basic -ndm 1 -ndf 1; node 1 0; node 2 0 -mass [expr {1 + rand()}]; fix 1 1\n"
         "uniaxialMaterial Elastic 1 40; element zeroLength 1 1 2 -mat 1 -dir 1\n"
     )
-    assert load(ModelSource(script)).digest == load(ModelSource(script)).digest
+    assert (journal := load(ModelSource(script))).digest == load(ModelSource(script)).digest
+    assert "one fixed draw" in journal.notes[0]

@@ -82,17 +82,39 @@ def test_a_lull_before_a_second_shock_does_not_stop_it(executor, chain):
     assert run_transients(executor, model, X, [MOVE], [twice], stops=stops)[0].stopped_at is None
 
 
-def test_a_residual_is_where_a_long_free_vibration_ends(executor, chain):
-    model, motions = yielding(chain, 0.01), [quake(seed, 500, 0.1) for seed in range(6)]
+def sliding(chain):
+    """Stuck it has a period of 0.3 s, and sliding one of 4 s."""
+    ops = chain([1e3], [[("Steel01", 300.0, 4.4e5, (0.3 / 4) ** 2)]])
+    ops.rayleigh(0.1, 0.0, 0.0, 0.0)
+    return ops.built()
+
+
+@pytest.mark.parametrize("slides", [False, True], ids=["a frame", "a sliding bearing"])
+def test_a_residual_is_where_a_long_free_vibration_ends(executor, chain, slides):
+    model = sliding(chain) if slides else yielding(chain, 0.01)
+    motions = [quake(seed, 500, 0.1) for seed in range(8)]
     rest = Response("rest", "drift", nodes=(0, 1), dof=1, height=2.0, residual=True)
     histories = run_transients(executor, model, X, [MOVE, rest], motions)
     long = run_transients(executor, model, X, [MOVE], [m.followed_by_rest(6000) for m in motions])
-    finals = np.array([history.values[0, -1] / 2.0 for history in long])
+    finals = np.array([history.values[0, -600:].mean() / 2.0 for history in long])
     assert np.abs(finals).max() > 0.03
-    assert_allclose([history.residuals[1] for history in histories], finals, atol=1e-4)
+    assert_allclose([history.residuals[1] for history in histories], finals, atol=1e-3)
     for history, reference in zip(histories, long, strict=True):
         assert history.peaks[1] == abs(history.residuals[1])
         assert history.peaks[0] == np.abs(reference.values[0, :501]).max()
+
+
+def test_a_peak_never_stands_in_for_a_residual(executor, chain):
+    rest = Response("rest", "drift", nodes=(0, 1), dof=1, residual=True)
+    pulse, question = GroundMotion(DT, np.full(20, 1.5)), (yielding(chain, 0.1), X, [MOVE, rest])
+    (whole,) = run_transients(executor, *question, [pulse])
+    level = 1.2 * whole.peaks[0]  # it is passed only in the free vibration
+    late, early, fallen = (
+        run_transients(executor, *question, [pulse], stops=stops)[0]
+        for stops in (Stops(enough=(level, 9)), Stops(enough=(level / 9, 9)), Stops(sway=level))
+    )
+    assert_array_equal(late.peaks, whole.peaks)
+    assert fallen.collapsed and early.reached[1] == fallen.reached[1] == 0
 
 
 def test_only_a_drift_has_a_height():

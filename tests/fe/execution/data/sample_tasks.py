@@ -88,3 +88,11 @@ def forked(task):
 
     function, argument = task
     return in_fork(lambda: function(argument))
+
+
+def forked_or_rebuilt(task):
+    """Each analysis's values, and whether it left the built model for the next."""
+    from osx_critex.fe import engine, transient
+
+    transient._WORTH_A_FORK, analysis = task
+    return transient.transient(analysis).values, bool(engine.kept)

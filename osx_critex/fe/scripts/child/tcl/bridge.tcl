@@ -54,6 +54,9 @@ proc ::osx::watch {names} {
 
 # A script that draws its properties must build the same model each time, or no run could resume.
 expr {srand(1)}
+set ::osx::first_draw [expr {rand()}]
+expr {srand(1)}
+proc ::osx::has_drawn {} {expr {rand() != $::osx::first_draw}}
 
 interp alias {} pset {} set
 proc exit {{code 0}} {::osx::ask exit $code}

@@ -80,6 +80,11 @@ class Tcl:
             if function := self._job.source.function:
                 self._recorder.before_function()
                 self._guarded(function, *self._arguments(function, built_in[1]))
+            if self._do("::osx::has_drawn") == "1":
+                replacements.notes.append(
+                    f"{self._job.name} draws random numbers, and the model is one fixed draw. To "
+                    "let a property vary, give it a distribution in [model.parameters]."
+                )
         finally:
             replacements.known |= set(self._list("info", "globals")) - built_in[0]
             replacements.known -= {"errorInfo", "errorCode"}
