@@ -18,6 +18,7 @@ from osx_critex.critical.response_basis import ResponseBasis
 _LOWER_EDGES = np.linspace(-12.0, 4.0, 161)
 _BELOW = np.concatenate([[0.0], ndtr(_LOWER_EDGES[1:])])
 _CELL_CHANCES = np.diff(_BELOW, append=1.0)
+_NEGLIGIBLE = 1e-6  # of the probability: a response that gives less is not simulated
 _SIGNS = np.array([[1.0], [-1.0]])
 
 
@@ -30,6 +31,7 @@ class UnionSampler:
         self._stds = np.maximum(basis.stds[:, :1] if steady else basis.stds, 1e-30)
         self._last: dict[int, tuple[float, Array]] = {}
         rough = np.array([self._rough_chances(j) for j in range(len(capacities))]) * _CELL_CHANCES
+        rough[rough.sum(axis=1) < _NEGLIGIBLE * rough.sum()] = 0.0
         self.possible = bool(rough.sum() > 1e-280)
         """False when the probability is too small for a float."""
         self._choice = rough / rough.sum() if self.possible else rough
@@ -53,7 +55,7 @@ class UnionSampler:
         )
         density = np.zeros(count)  # of the motion as drawn, over its true density
         histories = self._basis.under(normals)
-        for j in range(len(self._static)):
+        for j in np.flatnonzero(self._choice.any(axis=1)).tolist():
             values = histories(j)
             above, below = self._room(j, levels[j]).astype(np.float32)[..., None]
             events = np.count_nonzero(values > above, 1) + np.count_nonzero(values < -below, 1)

@@ -12,7 +12,12 @@ from osx_critex.critical.ascent import Ascent, Objective, over_lines, over_verti
 from osx_critex.critical.constraints import Constraints
 from osx_critex.critical.grids import resonance_grid
 from osx_critex.critical.peak_index import PeakLimit, independent_series
-from osx_critex.critical.worst import flattest_spectrum, require_feasible, worst_spectrum
+from osx_critex.critical.worst import (
+    WorstSpectrum,
+    flattest_spectrum,
+    require_feasible,
+    worst_spectrum,
+)
 from osx_critex.fe.transfer import Transfer
 from osx_critex.motion.spectrum import Grid, Spectrum
 from osx_critex.reliability.standard import CONVERGED
@@ -49,6 +54,17 @@ class SteadyState:
     def gains(self) -> Array:
         """|H|² [responses, bins]."""
         return np.abs(self.transfer.at(self.grid.omega)[:, 0]) ** 2
+
+    @cached_property
+    def _optima(self) -> dict[Constraints, list[WorstSpectrum]]:
+        return {}
+
+    def optima(self, constraints: Constraints) -> list[WorstSpectrum]:
+        """Each response's spectrum of largest variance, solved for once."""
+        if constraints not in self._optima:
+            found = [worst_spectrum(gain, self.grid, constraints) for gain in self.gains]
+            self._optima[constraints] = found
+        return self._optima[constraints]
 
     def stds(self, spectrum: Spectrum) -> Array:
         return np.sqrt(self.gains @ spectrum.variances)
@@ -126,7 +142,7 @@ def critical_on_grid(
     steady: SteadyState, constraints: Constraints, aim: Aim = "variance", slsqp: bool = False
 ) -> Critical:
     """Method III, I or II; with ``slsqp``, by the paper's search over each line's variance."""
-    optima = [worst_spectrum(gain, steady.grid, constraints) for gain in steady.gains]
+    optima = steady.optima(constraints)
     indices = [steady.index(worst.spectrum) for worst in optima]
     response = int(np.argmin(indices))
     objective = steady.objective(aim, response)
