@@ -42,8 +42,8 @@ class History:
 
     After ``stopped_at`` (s) the motion could not matter: the values are NaN if a response had had
     enough, and stay where they were if the shaking had died away. ``residuals`` holds the value at
-    rest of each residual response, which stands for its peak, or zero if the analysis ended first;
-    it is NaN for the others.
+    rest of each residual response, which stands for its peak, and NaN for the others. After a
+    collapse that is its last value, and after any other early end zero.
     """
 
     values: Array

@@ -63,6 +63,8 @@ class Watch:
 
     def look(self, channels: Array) -> None:
         """Take in the ``channels`` at the next steps. A limit ends it at the very step passed."""
+        if not channels.shape[1]:
+            return
         gauges, stops = self._plan.gauges, self._stops
         new = slice(self._done + 1, self._done + 1 + channels.shape[1])
         self._done += channels.shape[1]
@@ -98,11 +100,13 @@ class Watch:
     def history(self, retries: int) -> History:
         """Of the motion as it was asked for."""
         history = self._ending or History(self._asked_values, np.zeros(0))
-        if self._rests:  # what never came to rest has shown no residual
-            settled = history.converged and history.stopped_at is None
-            residuals = np.where(
-                self._plan.gauges.residual, self._centres if settled else 0, math.nan
-            )
+        if self._rests:
+            left = np.zeros_like(self._centres)  # what never came to rest has shown no residual
+            if history.collapsed:  # but a storey that has fallen stays so
+                left = self._values[:, self._done]
+            elif history.converged and history.stopped_at is None:
+                left = self._centres
+            residuals = np.where(self._plan.gauges.residual, left, math.nan)
             history = replace(history, residuals=residuals)
         return replace(history, reached=np.abs(history.extremes()).max(axis=0), retries=retries)
 

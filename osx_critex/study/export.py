@@ -91,7 +91,8 @@ def export_motions(
             files |= written
             notes += [remark for remark in remarks if remark not in notes]
     except BudgetExceeded:
-        warnings.append(f"The budget ran out after {len(runs)} motions had been exported.")
+        why = context.executor.why_exhausted.capitalize()
+        warnings.append(f"{why} after {len(runs)} motions had been exported.")
     if not runs:
         return warned(result, warnings)
     if "python" in table.formats:

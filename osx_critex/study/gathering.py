@@ -14,7 +14,7 @@ from osx_critex.study.result import Result
 from osx_critex.study.setup import Setup
 
 _QUANTILES = {"low": 0.16, "median": 0.5, "high": 0.84}
-_OF_A_RESPONSE = re.compile(r"(gain|peak|analytical|response|ratio)_(\d+)")
+_OF_A_RESPONSE = re.compile(r"(gain|peak|analytical|response)_(\d+)")
 
 
 def group_blocks(setup: Setup, simulated: Simulated | None) -> dict[str, Any]:
@@ -26,6 +26,7 @@ def group_blocks(setup: Setup, simulated: Simulated | None) -> dict[str, Any]:
 def _group_block(setup: Setup, group: Group, simulated: Simulated | None) -> dict[str, Any]:
     members = [_member(setup, group, place, simulated) for place in group.places]
     governing = max(members, key=lambda one: (one["failure_probability"] or 0.0, one["high"] or 0))
+    known = governing["failure_probability"] or governing["high"] is not None
     mean = setup.capacities.means[group.places[0]]
     return {
         "name": group.name,
@@ -33,7 +34,7 @@ def _group_block(setup: Setup, group: Group, simulated: Simulated | None) -> dic
         "unit": setup.unit(group.places[0]),
         "capacity_mean": mean,
         "member": group.member,
-        "governing": simulated and governing[group.member],
+        "governing": governing[group.member] if known else None,
         "levels": list(group.levels) or None,
         "members": members,
     }
@@ -93,7 +94,7 @@ def gathered(result: Result, setup: Setup) -> Result:
         for block, group in zip(picked(result["responses"]), setup.groups, strict=True)
     ]
     data["comparisons"] = [one | {"std": picked(one["std"])} for one in result["comparisons"]]
-    names = {"search": "governing_response", "design_point": "response", "incidence": "response"}
+    names = {"search": "governing_response", "design_point": "response"}
     data |= {key: renamed(data[key], name) for key, name in names.items() if key in data}
     for key in {"records", "export"} & data.keys():
         runs = [run | {"peaks": picked(run["peaks"])} for run in data[key]["runs"]]

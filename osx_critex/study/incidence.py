@@ -21,15 +21,17 @@ def at_worst_angle(setup: Setup, context: Context, analyse: Callable[[Setup], Re
     """What ``analyse`` finds at the worst angle, with the scan that chose it."""
     found = search_angle(setup, context)
     result = analyse(turned_to(setup, found.angle))
-    name = setup.responses[found.response].name
+    name = next(group.name for group in setup.groups if found.response in group.places)
+    incidence = {"angle": found.angle, "searched": True, "response": name, "over": "margin"}
+    ratios = np.array([found.ratios[group.places].max(axis=0) for group in setup.groups])
     data = {
         **result.data,
         "verdict": f"{result['verdict']} The motion acts at the worst angle, {found.angle:.1f}°.",
-        "incidence": {"angle": found.angle, "searched": True, "response": name, "over": "margin"},
+        "incidence": incidence | {"responses": [group.name for group in setup.groups]},
         "assumptions": [*result["assumptions"], *_assumptions(setup)],
         "warnings": [*result["warnings"], *_warnings(setup)],
     }
-    tables = {**result.tables, "incidence": incidence_table(found.angles, found.ratios)}
+    tables = {**result.tables, "incidence": incidence_table(found.angles, ratios)}
     return replace(result, data=data, tables=tables)
 
 
@@ -49,7 +51,7 @@ def search_angle(setup: Setup, context: Context) -> Incidence:
     site = setup.given_spectrum
     poles = transfer.poles if site is None else np.concatenate([transfer.poles, site.poles])
     grid = resonance_grid(setup.band, poles)
-    margins = np.abs(setup.capacities.margins(transfer.static))
+    margins = np.where(setup.steering, np.abs(setup.capacities.margins(transfer.static)), np.inf)
     excitation = setup.constraints if site is None else site.on(grid)
     found = worst_incidence(transfer.at(grid.omega), grid, excitation, margins)
     if not found.converged:

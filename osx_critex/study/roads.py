@@ -27,7 +27,8 @@ def analyse(setup: Setup, study: StructuralStudy, context: Context) -> Result:
     """The result under the critical spectrum, or under the setup's given one."""
 
     def at_its_angle(setup: Setup) -> Result:
-        return compare_with_records(_road(setup, study)(setup, study, context), setup, context)
+        result = _road(setup, study)(setup, study, context)
+        return gathered(compare_with_records(result, setup, context), setup)
 
     if not is_steady_and_linear(setup, study):
         if study.analysis.family != "optimal":
@@ -41,8 +42,8 @@ def analyse(setup: Setup, study: StructuralStudy, context: Context) -> Result:
     if study.export is not None:
         export_step(study.export, setup)  # refuses what cannot be written before the long work
     if setup.excitation.angle == "worst":
-        return gathered(at_worst_angle(setup, context, at_its_angle), setup)
-    return gathered(at_its_angle(setup), setup)
+        return at_worst_angle(setup, context, at_its_angle)
+    return at_its_angle(setup)
 
 
 def _road(

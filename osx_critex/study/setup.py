@@ -114,6 +114,15 @@ class Setup:
         return self.responses[place].unit(model.units, dimensions, model.journal)
 
     @property
+    def steering(self) -> list[bool]:
+        """Which responses may set a spectrum or an angle by their elastic response.
+
+        That says little of a residual, so one does only where there is nothing else.
+        """
+        peaks = [not response.residual for response in self.responses]
+        return peaks if any(peaks) else [True] * len(peaks)
+
+    @property
     def duration(self) -> float:
         """Seconds."""
         return self.excitation.duration

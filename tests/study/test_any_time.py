@@ -180,6 +180,28 @@ def test_a_risk_study_refuses_a_residual_drift(study, tmp_path):
         run(document, tmp_path, **options)
 
 
+def test_a_residual_drift_counts_a_collapse_in_the_storey_that_fell(study, tmp_path):
+    document = read_document(study())
+    document["model"]["parameters"]["hardening"] = -0.3
+    document["response"].append(
+        document["response"][0] | {"name": "left", "kind": "residual-drift"}
+    )
+    result, _ = run(document, tmp_path, 20, excitation={"energy": 20.0})
+    peak, left = result["groups"]
+    fallen = result["best_so_far"]["verification"]["collapse_probability"]
+    assert left["governing"] == peak["governing"]
+    assert sum(member["failure_probability"] for member in left["members"]) >= fallen > 0.5
+
+
+def test_a_sweep_keeps_the_answer_of_the_run_that_its_budget_ends(study, tmp_path):
+    vary = [{"key": "response[1].capacity", "values": [0.01, 0.02]}]
+    sweep = {"study": str(study()), "vary": vary}
+    result, _ = run({"analysis": {"kind": "sweep"}, "sweep": sweep}, tmp_path, 20)
+    table = result.tables["sweep"]
+    assert table["best_so_far.verification.failure_probability"][0] > 0
+    assert table["status"][1] == "not run: the budget ran out" and report_files(result)
+
+
 def test_the_usual_limit_of_sway_follows_given_heights(study, tmp_path):
     document = read_document(study())
     document["response"][0]["heights"] = [40.0, 30.0, 30.0]

@@ -8,11 +8,12 @@ import pytest
 from numpy.testing import assert_allclose
 from scipy import signal, stats
 
-from osx_critex.bundled import RECORDS
+from osx_critex.bundled import MODELS, RECORDS
 from osx_critex.errors import InputError
 from osx_critex.report.page import report_files
 from osx_critex.report.summary import summary_text
 from osx_critex.study.context import Context
+from osx_critex.study.document import read_document
 from osx_critex.study.runner import run_study
 
 BUILDING = Path(__file__).parent / "data" / "shear_building.py"
@@ -243,3 +244,27 @@ def test_many_linear_responses_give_the_probability_of_their_union(run, ratios):
 def test_a_bad_response_is_refused(run, response, words):
     with pytest.raises(InputError, match=words):
         run(response)
+
+
+@pytest.mark.parametrize("kind", ["critical", "risk"])
+def test_the_worst_angle_of_a_group_is_that_of_its_largest_member(executor, tmp_path, kind):
+    document = read_document(MODELS / "corner_building" / "worst_angle.toml")
+    document["analysis"] = {"kind": kind, "samples": 100}
+    document["excitation"] |= {"duration": 4.0, "band_hz": [0.5, 6.0]}
+    if kind == "risk":
+        document["hazard"] = {"levels": [1, 9], "annual_rate": [0.1, 1e-5]}
+        document["excitation"]["spectrum"] = {"kind": "kanai-tajimi"}
+    else:
+        document["analysis"]["bins"] = 60
+    table = {"name": "sway", "kind": "displacement", "dof": 1, "capacity": 0.1}
+    context = Context(MODELS / "corner_building", executor)
+    group, alone = (
+        run_study(document | {"response": [table | place]}, context)
+        for place in ({"nodes": [13, 33]}, {"node": 33})
+    )
+    assert group["incidence"] == alone["incidence"]
+    assert_allclose(
+        group.tables["incidence"]["ratio_1"].max(), alone.tables["incidence"]["ratio_1"].max()
+    )
+    assert list(group.tables["incidence"]) == ["angle", "ratio_1"]
+    assert "figures/incidence.png" in report_files(group)

@@ -17,10 +17,11 @@ def sections(result: Result) -> Iterator[Section]:
     table, found = result.tables["incidence"], result["incidence"]
     span = 180 if table["angle"].max() < 180 else 360
     figure, (ax,) = new_figure()
-    for number, response in enumerate(result["responses"], 1):
+    names = found.get("responses") or [response["name"] for response in result["responses"]]
+    for number, name in enumerate(names, 1):
         ratios = table[f"ratio_{number}"].to_numpy()
         # The scan closes on itself.
-        ax.plot([*table["angle"], span], [*ratios, ratios[0]], label=plain(response["name"]))
+        ax.plot([*table["angle"], span], [*ratios, ratios[0]], label=plain(name))
     chosen = "worst" if found["searched"] else "given"
     angle = found["angle"] % span
     ax.axvline(angle, color="0.3", linestyle="--", label=f"{chosen}: {angle:.1f}°")

@@ -82,7 +82,7 @@ def _distribution(result: Result) -> Plot:
         for model, style in (("vanmarcke", "--"), ("poisson", ":")):
             label = model.capitalize() + elastic
             ax.plot(peaks, 1 - table[f"{model}_{number}"], style, color="0.3", label=label)
-        if response.get("capacity_mean", np.inf) < 2 * peaks.max():
+        if response.get("capacity_mean", np.inf) < 2 * peaks[np.isfinite(peaks)].max():
             ax.axvline(response["capacity_mean"], color="C3", label="mean capacity")
         ax.set(
             xlabel=plain(f"peak of |{response['name']}| ({response['unit']})"),

@@ -34,6 +34,7 @@ _HEADLINES = (
     "hazard.annual_rate",
     "responses[1].std",
 )
+_SO_FAR = "best_so_far.verification.failure_probability"
 _COMPANIONS = ("cov", "standard_error", "method")
 _NUMBER = re.compile(r"(?<![A-Za-z])[-+]?\d[\d.,]*(e[-+]?\d+)?")
 
@@ -47,8 +48,13 @@ class _Run:
     error: CritexError | None = None
 
     @property
+    def begun(self) -> bool:
+        """Whether it has a result, converged or not."""
+        return "provenance" in self.data
+
+    @property
     def status(self) -> str:
-        return str(self.error or self.data.get("status", "not run: the budget ran out"))
+        return str(self.error or self.data["status"])
 
 
 def run(study: SweepStudy, context: Context) -> Result:
@@ -101,7 +107,7 @@ def _checked(base: Mapping[str, Any], changes: dict[str, Any]) -> Mapping[str, A
 
 def _attempt(point: dict[str, Any], document: Mapping[str, Any], context: Context) -> _Run:
     if context.executor.exhausted:
-        return _Run(point, {})
+        return _Run(point, {"status": f"not run: {context.executor.why_exhausted}"})
     try:
         return _Run(point, run_study(document, context).data)
     except (InputError, AnalysisError) as error:
@@ -154,6 +160,8 @@ def _row(run: _Run, outputs: list[str]) -> dict[str, Any]:
     }
     for key in outputs if run.status == CONVERGED else ():
         row = row | _cells(run.data, key) | row
+    if _found(run.data, _SO_FAR) is not None:
+        row |= _cells(run.data, _SO_FAR)
     return row
 
 
@@ -194,7 +202,7 @@ def _result(
             "plot": plotted,
             **sweep.model_dump(include={"labels", "y_label", "log_y"}),
             "first_study": next(
-                (run.data["provenance"]["study"] for run in runs if run.data), None
+                (run.data["provenance"]["study"] for run in runs if run.begun), None
             ),
         },
         "fe_analyses": {"search": 0, "verification": 0, **spent},
@@ -206,7 +214,7 @@ def _result(
 
 def _gathered(runs: Iterable[_Run], key: str) -> list[str]:
     """The runs' sentences, once each; those that differ only in their figures count as one."""
-    finished = [run for run in runs if run.data]
+    finished = [run for run in runs if run.begun]
     alike: dict[str, list[tuple[int, str]]] = {}
     for number, run in enumerate(finished):
         for sentence in run.data[key]:

@@ -38,7 +38,8 @@ def nearest_on_initial_stiffness(bench: Bench) -> int:
     """The response of smallest index if the model stayed linear."""
     if len(bench.setup.responses) == 1:
         return 0
-    return int(np.argmin(gaussian_indices(bench, bench.worst_linear_stds)))
+    indices = gaussian_indices(bench, bench.worst_linear_stds)
+    return int(np.argmin(np.where(bench.setup.steering, indices, np.inf)))
 
 
 def gaussian_indices(bench: Bench, stds: Array) -> Array:

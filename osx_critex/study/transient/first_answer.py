@@ -85,6 +85,8 @@ class FirstSpectra:
         best = simulate(bench, leader, self.spectra[leader], samples=self.samples, label=_LEADER)
         if leader == name:
             return [best]
+        if not (executor.exhausted or best.supersedes(first)):  # a batch alone may be a fluke
+            first = simulate(bench, name, self.first, samples=self.samples, label=_LEADER)
         return [first, best] if best.supersedes(first) else [best, first]
 
     def _leader(self) -> str:

@@ -196,10 +196,10 @@ def test_no_scripts_settings_leave_a_step_out_of_balance(
     scripted = with_setup(model, algorithm=(algorithm,), test=test)
     responses = [*move(storeys), Response("a", "acceleration", node=storeys, dof=1)]
     motion = GroundMotion(0.02, 4 * np.random.default_rng(2).standard_normal(300))
-    exact, found = (
-        run_transients(executor, m, X, responses, [motion])[0] for m in (tight, scripted)
-    )
-    assert_allclose(found.peaks, exact.peaks, rtol=1e-4)
+    (exact,) = run_transients(executor, tight, X, responses, [motion])
+    for count, allowed in ((2, 1e-4), (1, 2e-3)):  # displacements alone are allowed a looser test
+        (found,) = run_transients(executor, scripted, X, responses[:count], [motion])
+        assert_allclose(found.peaks, exact.peaks[:count], rtol=allowed)
 
 
 def panelled_frame(tmp_path, rigid):

@@ -114,7 +114,7 @@ def test_a_peak_never_stands_in_for_a_residual(executor, chain):
         for stops in (Stops(enough=(level, 9)), Stops(enough=(level / 9, 9)), Stops(sway=level))
     )
     assert_array_equal(late.peaks, whole.peaks)
-    assert fallen.collapsed and early.reached[1] == fallen.reached[1] == 0
+    assert early.reached[1] == 0 and fallen.collapsed and fallen.reached[1] > level
 
 
 def test_only_a_drift_has_a_height():
