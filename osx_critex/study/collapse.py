@@ -32,7 +32,7 @@ class Collapse:
 
     def spoken(self, length_unit: str) -> str:
         """What a collapse is, to end a sentence."""
-        sway = f"a mass moves {self.displacement:.3g} {length_unit} from the ground"
+        sway = f"a mass moves {self.displacement:,.5g} {length_unit} from the ground"
         return sway if self.drift is None else f"a storey drifts by {self.drift:.3g} or {sway}"
 
 

@@ -28,8 +28,8 @@ def assumptions(bench: Bench, choice: Choice | None, simulation: Simulation) -> 
     ]
     if setup.given_spectrum is None and not _is_the_choices(simulation, choice):
         notes.append(
-            f"The spectrum is the worst of a few admissible ones that need no search: "
-            f"{simulation.name}. A worse one may exist."
+            f"The spectrum is admissible, but comes from no search: it is {simulation.name}. A "
+            "worse one may exist."
         )
     if choice is not None:
         notes += [
@@ -216,10 +216,11 @@ def _failed_analyses(bench: Bench, verification: Verification) -> list[str]:
         return []
     sentence = breakdowns(failures)
     if verification.failed and (simulated := verification.simulated):
+        shown, counted = f"{verification.shown:.3g}", f"{simulated.failure_probability:.3g}"
         sentence += (
             f" The {verification.failed:,} in the verification count as failures of the "
-            f"structure; by the peaks that they had reached, the probability would be "
-            f"{verification.shown:.3g} and not {simulated.failure_probability:.3g}."
+            "structure; by the peaks that they had reached, the probability would be "
+            + ("the same." if shown == counted else f"{shown} and not {counted}.")
         )
     return [sentence]
 
