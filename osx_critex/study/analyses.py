@@ -96,6 +96,23 @@ def breakdowns(reasons: Sequence[str]) -> str:
     return f"{len(reasons):,} FE analyses failed numerically, for instance: {reason}."
 
 
+def unresolved(failed: int, shown: float, probability: float) -> str:
+    """For the verdict, where analyses that failed short of a capacity raise the probability.
+
+    >>> unresolved(6, 0.0, 0.3)
+    ' It counts 6 numerical failures; by the peaks that they had reached it would be 0.'
+    >>> unresolved(1, 0.3, 0.3)
+    ''
+    """
+    if not failed or f"{shown:.2g}" == f"{probability:.2g}":
+        return ""
+    many = failed > 1
+    return (
+        f" It counts {failed:,} numerical failure{'s' * many}; by the peaks that "
+        f"{'they' if many else 'this one'} had reached it would be {shown:.2g}."
+    )
+
+
 def too_few_motions(executor: Executor) -> str:
     """Why there is no probability yet, and the budget that would give one."""
     needed = f"at least {FEWEST} analyses"

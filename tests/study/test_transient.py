@@ -307,6 +307,8 @@ def test_a_probability_that_rests_on_lost_analyses_is_withheld(run, monkeypatch)
     assert result["verification"]["failure_probability"] is None
     assert result["best_so_far"]["verification"]["failure_probability"] >= 0.3
     assert any("its worker crashed" in warning for warning in result["warnings"])
+    lost = result["best_so_far"]["verification"]["failed_analyses"]
+    assert f"It counts {lost} numerical failures" in result["verdict"]
     assert report_files(result)["report.html"]
 
 

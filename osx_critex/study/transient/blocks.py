@@ -13,6 +13,7 @@ from osx_critex.critical.superposition import mean_of, simulate_linear
 from osx_critex.critical.transient.crossings import Tail
 from osx_critex.critical.transient.verification import FEWEST, Verification
 from osx_critex.study import findings
+from osx_critex.study.analyses import unresolved
 from osx_critex.study.result import Result
 from osx_critex.study.rivals import worse_rival
 from osx_critex.study.schema.structural import StructuralStudy
@@ -72,7 +73,9 @@ def with_verdict(result: Result, duration: float, under: str, verification: Veri
     simulated = verification.simulated
     verdict = f"Fewer than {FEWEST} motions were simulated, too few for a probability."
     if simulated is not None:
-        verdict = findings.verdict(simulated, duration, under)
+        verdict = findings.verdict(simulated, duration, under) + unresolved(
+            verification.failed, verification.shown, simulated.failure_probability
+        )
         if verification.collapses:
             plain = plain_samples(verification)
             verdict += f" The structure collapses in {verification.collapses:,} of {plain:,}."

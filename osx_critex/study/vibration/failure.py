@@ -14,7 +14,7 @@ from osx_critex.errors import InputError
 from osx_critex.fe.transfer import transfer_function
 from osx_critex.motion.spectral_matrix import SpectralMatrix
 from osx_critex.study import findings
-from osx_critex.study.analyses import ANALYSES_FAILED, MOST_UNRESOLVED, breakdowns
+from osx_critex.study.analyses import ANALYSES_FAILED, MOST_UNRESOLVED, breakdowns, unresolved
 from osx_critex.study.context import Context
 from osx_critex.study.gathering import governing_sentence, group_blocks
 from osx_critex.study.result import CONVERGED
@@ -55,6 +55,8 @@ def verdict_part(
             "collapses": ensemble.collapses,
             "collapse_probability": ensemble.collapses / ensemble.samples,
         }
+    chance = simulated.failure_probability
+    remarks = unresolved(len(broken), chance * (1 - doubtful), chance) + remarks
     data: dict[str, Any] = {
         "status": _status(context, doubtful),
         "verdict": findings.verdict(simulated, setup.duration, "the given motion") + remarks,
