@@ -42,8 +42,8 @@ class History:
 
     After ``stopped_at`` (s) the motion could not matter: the values are NaN if a response had had
     enough, and stay where they were if the shaking had died away. ``residuals`` holds the value at
-    rest of each residual response, which stands for its peak, and NaN for the others. After a
-    collapse that is its last value, and after any other early end zero.
+    rest of each residual response, which stands for its peak, and NaN for the others. After an
+    early end that is zero, but a storey that has collapsed keeps its last value.
     """
 
     values: Array

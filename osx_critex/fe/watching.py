@@ -102,13 +102,19 @@ class Watch:
         history = self._ending or History(self._asked_values, np.zeros(0))
         if self._rests:
             left = np.zeros_like(self._centres)  # what never came to rest has shown no residual
-            if history.collapsed:  # but a storey that has fallen stays so
-                left = self._values[:, self._done]
+            if history.collapsed:
+                left = self._of_the_fallen()
             elif history.converged and history.stopped_at is None:
                 left = self._centres
             residuals = np.where(self._plan.gauges.residual, left, math.nan)
             history = replace(history, residuals=residuals)
         return replace(history, reached=np.abs(history.extremes()).max(axis=0), retries=retries)
+
+    def _of_the_fallen(self) -> Array:
+        """The last value of the largest residual and of any past its limit: the rest may stand."""
+        last = np.where(self._plan.gauges.residual, self._values[:, self._done], 0.0)
+        limits = np.minimum(self._stops.collapse or math.inf, np.abs(last).max())
+        return np.where(np.abs(last) >= limits, last, 0.0)
 
     @property
     def _now(self) -> float:

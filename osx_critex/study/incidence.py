@@ -23,11 +23,12 @@ def at_worst_angle(setup: Setup, context: Context, analyse: Callable[[Setup], Re
     result = analyse(turned_to(setup, found.angle))
     name = next(group.name for group in setup.groups if found.response in group.places)
     incidence = {"angle": found.angle, "searched": True, "response": name, "over": "margin"}
-    ratios = np.array([found.ratios[group.places].max(axis=0) for group in setup.groups])
+    scanned = [group for group in setup.groups if setup.steering[group.places[0]]]
+    ratios = np.array([found.ratios[group.places].max(axis=0) for group in scanned])
     data = {
         **result.data,
         "verdict": f"{result['verdict']} The motion acts at the worst angle, {found.angle:.1f}°.",
-        "incidence": incidence | {"responses": [group.name for group in setup.groups]},
+        "incidence": incidence | {"responses": [group.name for group in scanned]},
         "assumptions": [*result["assumptions"], *_assumptions(setup)],
         "warnings": [*result["warnings"], *_warnings(setup)],
     }
@@ -88,6 +89,8 @@ def _assumptions(setup: Setup) -> list[str]:
     ]
     if setup.envelope is not None:
         notes.append("The search for the angle leaves the envelope out.")
+    if not all(setup.steering):
+        notes.append("The search for the angle leaves residual drifts out.")
     if len(setup.responses) > 1:
         notes.append("The chance that any one of the responses fails may peak at another angle.")
     return notes

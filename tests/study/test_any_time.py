@@ -199,6 +199,7 @@ def test_a_sweep_keeps_the_answer_of_the_run_that_its_budget_ends(study, tmp_pat
     result, _ = run({"analysis": {"kind": "sweep"}, "sweep": sweep}, tmp_path, 20)
     table = result.tables["sweep"]
     assert table["best_so_far.verification.failure_probability"][0] > 0
+    assert table["best_so_far.verification.samples"][0] == 20
     assert table["status"][1] == "not run: the budget ran out" and report_files(result)
 
 

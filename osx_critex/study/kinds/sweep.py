@@ -35,6 +35,7 @@ _HEADLINES = (
     "responses[1].std",
 )
 _SO_FAR = "best_so_far.verification.failure_probability"
+_SO_FAR_BASIS = "best_so_far.verification.samples", "best_so_far.verification.upper_bound"
 _COMPANIONS = ("cov", "standard_error", "method")
 _NUMBER = re.compile(r"(?<![A-Za-z])[-+]?\d[\d.,]*(e[-+]?\d+)?")
 
@@ -162,6 +163,7 @@ def _row(run: _Run, outputs: list[str]) -> dict[str, Any]:
         row = row | _cells(run.data, key) | row
     if _found(run.data, _SO_FAR) is not None:
         row |= _cells(run.data, _SO_FAR)
+        row |= {key: _found(run.data, key) for key in _SO_FAR_BASIS}
     return row
 
 
@@ -182,7 +184,7 @@ def _result(
     status, verdict = CONVERGED, f"All {len(runs)} runs over {', '.join(keys)} converged."
     if failed:
         status = f"{len(failed)} of {len(runs)} runs did not converge"
-        verdict = f"{status}, and have no values. With {_spoken(failed[0].values)}: "
+        verdict = f"{status}, and have no final values. With {_spoken(failed[0].values)}: "
         verdict += failed[0].status.rstrip(".") + "."
     for column in plotted[:3]:
         values, name = table[column], sweep.labels.get(column, column)

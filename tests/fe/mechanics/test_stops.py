@@ -117,6 +117,15 @@ def test_a_peak_never_stands_in_for_a_residual(executor, chain):
     assert early.reached[1] == 0 and fallen.collapsed and fallen.reached[1] > level
 
 
+def test_a_collapse_leaves_no_residual_in_a_storey_that_stands(executor, chain):
+    storeys = [Response(f"s{n}", "drift", nodes=(n, n + 1), dof=1, residual=True) for n in (0, 1)]
+    push = GroundMotion(DT, np.full(200, 3.0))
+    stops = Stops(collapse=(0.02, 9.0))
+    (fallen,) = run_transients(executor, yielding(chain, 0.1, 2), X, storeys, [push], stops=stops)
+    assert fallen.collapsed and np.nanmax(np.abs(fallen.values[1])) > 0
+    assert fallen.reached[0] > 0.02 and fallen.reached[1] == 0
+
+
 def test_only_a_drift_has_a_height():
     with pytest.raises(InputError, match="only a drift"):
         Response("u", "displacement", node=1, dof=1, height=3.0)
