@@ -9,7 +9,7 @@ from numpy.typing import NDArray
 from osx_critex.arrays import Array
 from osx_critex.fe.gauges import Channel
 from osx_critex.fe.ground import GroundMotion
-from osx_critex.fe.history import History, Stops
+from osx_critex.fe.history import NO_STOPS, History, Stops
 from osx_critex.fe.plan import Plan
 
 _MOST_WATCHED = 48  # masses; a collapse moves far more than one
@@ -57,7 +57,7 @@ class Watch:
         if self._rests and left:
             to_block = (self._asked - self._done - 1) % self._block + 1
             left = to_block if self._done >= self._asked else self._asked - self._done
-        if replace(self._stops, at_rest=True) == Stops():
+        if replace(self._stops, at_rest=True) == NO_STOPS:
             return left
         return min(left, max(_DOF_STEPS_A_LOOK // self._plan.structure.dofs, _FEWEST_STEPS_A_LOOK))
 

@@ -96,6 +96,20 @@ def breakdowns(reasons: Sequence[str]) -> str:
     return f"{len(reasons):,} FE analyses failed numerically, for instance: {reason}."
 
 
+def collapse_sentence(collapses: int, samples: int) -> str:
+    """For the verdict; empty if there were none."""
+    return f" The structure collapses in {collapses:,} of {samples:,}." if collapses else ""
+
+
+def endings_block(failed: int, collapses: int, samples: int) -> dict[str, Any]:
+    """The keys of ``verification`` on analyses that ended early; ``samples`` were drawn plainly."""
+    return {
+        "failed_analyses": failed,
+        "collapses": collapses,
+        "collapse_probability": collapses / samples,
+    }
+
+
 def unresolved(failed: int, shown: float, probability: float) -> str:
     """For the verdict, where analyses that failed short of a capacity raise the probability.
 

@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Callable, Sequence
+from contextlib import suppress
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -27,18 +28,20 @@ _MOST_ROUNDS = 2
 class Verification:
     """``failed`` analyses count as failures; ``shown`` is the probability from their peaks alone.
 
-    ``collapses`` count as failures too, and have the probability ``of_collapse``; both are from the
-    plain motions. ``simulated`` is absent, or rests on fewer motions than asked for, if the budget
-    ``ran_out``. ``analyses`` counts all its motions.
+    ``collapses`` count as failures too, and are those of the plain motions. ``simulated`` is
+    absent, or rests on fewer motions than asked for, if the budget ran out. ``analyses`` counts
+    all its motions.
     """
 
     simulated: Simulated | None
     shown: float = 0.0
     failed: int = 0
-    ran_out: bool = False
     collapses: int = 0
-    of_collapse: float = 0.0
     analyses: int = 0
+
+    @property
+    def plain_samples(self) -> int:
+        return self.simulated.peaks.shape[1] if self.simulated else 0
 
 
 def verify(
@@ -75,26 +78,22 @@ def verify(
                 ensemble.add(normals, start if is_plain else None)
                 advance(count)
 
-    def estimate(ran_out: bool = False) -> Verification:
+    def estimate() -> Verification:
         if len(plain) < FEWEST:
-            return Verification(None, ran_out=ran_out)
+            return Verification(None)
         return replace(
             _estimate((plain, tilted), ratios, method),
-            ran_out=ran_out,
             collapses=sum(plain.collapsed),
-            of_collapse=sum(plain.collapsed) / len(plain),
             analyses=len(plain) + len(tilted),
         )
 
-    try:
+    with suppress(BudgetExceeded):
         extend(plain, label, lambda _: 0.0)
         for _ in range(_MOST_ROUNDS):
             found = estimate().simulated
             if density is None or (found and found.cov is not None and found.cov <= target_cov):
                 break
             extend(tilted, "Importance sampling", lambda count: density.centres(count, rng))
-    except BudgetExceeded:
-        return estimate(ran_out=True)
     return estimate()
 
 

@@ -13,7 +13,7 @@ from osx_critex.critical.superposition import mean_of, simulate_linear
 from osx_critex.critical.transient.crossings import Tail
 from osx_critex.critical.transient.verification import FEWEST, Verification
 from osx_critex.study import findings
-from osx_critex.study.analyses import unresolved
+from osx_critex.study.analyses import collapse_sentence, endings_block, unresolved
 from osx_critex.study.result import Result
 from osx_critex.study.rivals import worse_rival
 from osx_critex.study.schema.structural import StructuralStudy
@@ -41,10 +41,6 @@ class Indices:
         """As if the responses failed independently."""
         survival = sum(math.log1p(-min(chance, 1 - 1e-16)) for chance in self.chances.values())
         return -math.expm1(survival) if self.chances else None
-
-
-def plain_samples(verification: Verification) -> int:
-    return verification.simulated.peaks.shape[1] if verification.simulated else 0
 
 
 def indices_of(
@@ -76,9 +72,7 @@ def with_verdict(result: Result, duration: float, under: str, verification: Veri
         verdict = findings.verdict(simulated, duration, under) + unresolved(
             verification.failed, verification.shown, simulated.failure_probability
         )
-        if verification.collapses:
-            plain = plain_samples(verification)
-            verdict += f" The structure collapses in {verification.collapses:,} of {plain:,}."
+        verdict += collapse_sentence(verification.collapses, verification.plain_samples)
         if rival := worse_rival(result["comparisons"], simulated):
             verdict += (
                 f" Another admissible spectrum ({rival[0]}) gives about {rival[1]:#.2g}: judge "
@@ -103,11 +97,8 @@ def verification_block(verification: Verification) -> dict[str, Any]:
     simulated = verification.simulated
     if simulated is None:
         return {"failure_probability": None, "cov": None, "samples": 0, "method": "none"}
-    block = findings.verification_block(simulated) | {
-        "failed_analyses": verification.failed,
-        "collapses": verification.collapses,
-        "collapse_probability": verification.of_collapse,
-    }
+    block = findings.verification_block(simulated)
+    block |= endings_block(verification.failed, verification.collapses, verification.plain_samples)
     if simulated.cov is None:
         block["upper_bound"] = 1 - 0.05 ** (1 / simulated.samples)
     return block

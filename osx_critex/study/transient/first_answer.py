@@ -30,12 +30,14 @@ _FIRST, _RANKING, _LEADER = "First simulation", "Ranking first spectra", "Simula
 class FirstSpectra:
     """Admissible ``spectra`` that cost no analysis to find, and the motions that they get.
 
-    The first gets a batch. Then all are ranked, and the leader gets up to ``samples``.
+    The first gets a batch. Then all are ranked, and the leader gets up to ``samples``. They
+    are ``final`` if no search will give another spectrum.
     """
 
     bench: Bench
     spectra: dict[str, SpectralMatrix]
     samples: int
+    final: bool
 
     @classmethod
     def of(cls, bench: Bench) -> "FirstSpectra":
@@ -52,7 +54,7 @@ class FirstSpectra:
         hopeless = search.is_blind(bench.ground.steps // 2)
         early = _LEADER_SAMPLES if len(spectra) > 1 else BATCH
         samples = usual_samples(bench)
-        return cls(bench, spectra, samples if final or hopeless else min(samples, early))
+        return cls(bench, spectra, samples if final or hopeless else min(samples, early), final)
 
     @property
     def first(self) -> SpectralMatrix:

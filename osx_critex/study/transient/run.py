@@ -20,7 +20,6 @@ from osx_critex.study.transient import blocks, notes
 from osx_critex.study.transient import design as designs
 from osx_critex.study.transient.bench import Bench
 from osx_critex.study.transient.choice import Choice, search_after, search_stages
-from osx_critex.study.transient.contenders import contenders
 from osx_critex.study.transient.first_answer import FirstSpectra
 from osx_critex.study.transient.simulation import (
     VERIFICATION,
@@ -68,7 +67,7 @@ def run_transient_study(setup: Setup, study: StructuralStudy, context: Context) 
         "failed_analyses": len(bench.dynamics.subject.failures),
         "assumptions": [*notes.assumptions(bench, choice, simulation), *analyses.assumptions],
         "warnings": [
-            *analyses.collapses(verification.collapses, blocks.plain_samples(verification)),
+            *analyses.collapses(verification.collapses, verification.plain_samples),
             *notes.warnings(bench, choice, simulation, indices.system, step_change),
             *analyses.warnings,
             *setup.warnings,
@@ -92,11 +91,10 @@ def _first_answers(bench: Bench) -> tuple[Analyses, list[Simulation]]:
     if setup.description.linear:
         return Analyses(setup, {}), []
     first = FirstSpectra.of(bench)
-    settled = not contenders(bench) or (setup.given_spectrum is not None and len(setup.inputs) == 1)
     stages = [
         *first.stages,
         *search_stages(bench),
-        Stage(VERIFICATION, 0 if settled else usual_samples(bench)),
+        Stage(VERIFICATION, 0 if first.final else usual_samples(bench)),
         Stage("Exported motions", export.samples + export.design_point if export else 0),
         Stage("Real records", len(setup.records)),
     ]

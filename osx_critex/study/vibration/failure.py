@@ -14,7 +14,14 @@ from osx_critex.errors import InputError
 from osx_critex.fe.transfer import transfer_function
 from osx_critex.motion.spectral_matrix import SpectralMatrix
 from osx_critex.study import findings
-from osx_critex.study.analyses import ANALYSES_FAILED, MOST_UNRESOLVED, breakdowns, unresolved
+from osx_critex.study.analyses import (
+    ANALYSES_FAILED,
+    MOST_UNRESOLVED,
+    breakdowns,
+    collapse_sentence,
+    endings_block,
+    unresolved,
+)
 from osx_critex.study.context import Context
 from osx_critex.study.gathering import governing_sentence, group_blocks
 from osx_critex.study.result import CONVERGED
@@ -36,9 +43,7 @@ def verdict_part(
         warnings.append(
             f"{breakdowns(broken)} They count as failures, and are left out of the statistics."
         )
-    falls = ""
-    if ensemble.collapses:
-        falls = f" The structure collapses in {ensemble.collapses:,} of {ensemble.samples:,}."
+    falls = collapse_sentence(ensemble.collapses, ensemble.samples)
     simulated, doubtful = _counted(problem, ensemble)
     grouped = group_blocks(setup, simulated)
     remarks = falls + governing_sentence(grouped.get("groups", []))
@@ -50,11 +55,7 @@ def verdict_part(
         simulated = _by_importance(problem, list(limits), context) or simulated
     verification = findings.verification_block(simulated)
     if ensemble.method != SUPERPOSITION:
-        verification |= {
-            "failed_analyses": len(broken),
-            "collapses": ensemble.collapses,
-            "collapse_probability": ensemble.collapses / ensemble.samples,
-        }
+        verification |= endings_block(len(broken), ensemble.collapses, ensemble.samples)
     chance = simulated.failure_probability
     remarks = unresolved(len(broken), chance * (1 - doubtful), chance) + remarks
     data: dict[str, Any] = {
