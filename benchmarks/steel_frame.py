@@ -15,12 +15,12 @@ from tempfile import TemporaryDirectory
 import numpy as np
 
 from osx_critex.bundled import MODELS, RECORDS
-from osx_critex.fe.engine import opensees
 from osx_critex.fe.execution import open_executor
 from osx_critex.fe.model import Input, Model
 from osx_critex.fe.responses import Response
 from osx_critex.fe.scripts import ModelSource, load
 from osx_critex.fe.transient import GroundMotion, Stops, run_transients
+from osx_critex.fe.worker.engine import opensees
 from osx_critex.motion.records import read_records
 from osx_critex.units import Units
 

@@ -11,14 +11,14 @@ from collections.abc import Iterator
 import numpy as np
 
 from osx_critex.bundled import MODELS
-from osx_critex.fe.convergence import TOLERANCE
-from osx_critex.fe.engine import replay
 from osx_critex.fe.execution import Executor, open_executor
 from osx_critex.fe.model import Input, Model
 from osx_critex.fe.responses import Response
 from osx_critex.fe.scripts import ModelSource, load
 from osx_critex.fe.solver import ITERATIONS
 from osx_critex.fe.transient import GroundMotion, run_transients
+from osx_critex.fe.worker.convergence import TOLERANCE
+from osx_critex.fe.worker.engine import replay
 from osx_critex.units import Units
 
 from .measurement import Measurement

@@ -2,6 +2,6 @@
 
 from osx_critex.fe.execution.budget import Budget, BudgetExceeded
 from osx_critex.fe.execution.executor import Executor, open_executor
-from osx_critex.fe.execution.worker import Lost
+from osx_critex.fe.execution.processes import Lost
 
 __all__ = ["Budget", "BudgetExceeded", "Executor", "Lost", "open_executor"]

@@ -12,7 +12,7 @@ from typing import Any
 from osx_critex import progress
 from osx_critex.errors import AnalysisError, InputError
 from osx_critex.fe.execution.keys import software
-from osx_critex.fe.execution.worker import Job, Lost, Workers
+from osx_critex.fe.execution.processes import Job, Lost, Workers
 
 CONNECT_SECONDS = 10.0
 _RECOUNT_SECONDS = 10.0

@@ -3,7 +3,7 @@
 from concurrent.futures import ThreadPoolExecutor
 from typing import Any, Protocol
 
-from osx_critex.fe.execution.worker import Job, Lost, Workers
+from osx_critex.fe.execution.processes import Job, Lost, Workers
 
 
 class Engine(Protocol):

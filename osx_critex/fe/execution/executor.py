@@ -22,8 +22,8 @@ from osx_critex.fe.execution.cluster import DaskEngine
 from osx_critex.fe.execution.engines import Engine, LocalEngine
 from osx_critex.fe.execution.forecast import Forecast, Schedule, Stage, seconds_for, within
 from osx_critex.fe.execution.keys import task_key
+from osx_critex.fe.execution.processes import Job, Lost
 from osx_critex.fe.execution.store import Store
-from osx_critex.fe.execution.worker import Job, Lost
 
 logger = logging.getLogger(__name__)
 Task = TypeVar("Task")

@@ -1,7 +1,7 @@
 """Users' model scripts, run in a child process and turned into journals.
 
-The modules here run in the calling process, which never imports OpenSees. Those under ``child``
-run beside the script.
+The modules here run in the calling process, which never imports OpenSees. Those of
+``fe.worker.scripts`` run beside the script.
 """
 
 from osx_critex.fe.scripts.loading import Script, load, load_many, open_script

@@ -14,16 +14,16 @@ from dataclasses import replace
 from pathlib import Path
 
 from osx_critex.errors import CritexError, InputError
-from osx_critex.fe.engine import gist
 from osx_critex.fe.journal import place
 from osx_critex.fe.scripts import exchange
 from osx_critex.fe.scripts.exchange import Job, Outcome
 from osx_critex.fe.scripts.places import Places
 from osx_critex.fe.scripts.source import ModelSource, Parameters
+from osx_critex.fe.worker.engine import gist
 
 _START = (
     "import sys; sys.path.append(sys.argv[1]);"
-    "from osx_critex.fe.scripts.child.main import main; main(sys.argv[2])"
+    "from osx_critex.fe.worker.scripts.main import main; main(sys.argv[2])"
 )
 _ENVIRONMENT = {
     "MPLBACKEND": "agg",

@@ -9,7 +9,7 @@ import pytest
 
 from osx_critex import progress
 from osx_critex.errors import AnalysisError, InputError
-from osx_critex.fe.execution import Budget, BudgetExceeded, open_executor, worker
+from osx_critex.fe.execution import Budget, BudgetExceeded, open_executor, processes
 from osx_critex.fe.execution.engines import available_cores
 from osx_critex.fe.execution.forecast import Stage
 
@@ -50,7 +50,7 @@ def test_the_default_is_the_cores_that_the_process_may_use():
 
 
 def test_workers_are_recycled(tasks, monkeypatch):
-    monkeypatch.setattr(worker, "RECYCLE_SECONDS", 0.0)
+    monkeypatch.setattr(processes, "RECYCLE_SECONDS", 0.0)
     with open_executor(1) as executor:
         assert len(set(executor.map(tasks.process_id, range(3)))) == 3
 

@@ -16,11 +16,11 @@ from osx_critex.bundled import MODELS
 from osx_critex.errors import AnalysisError
 from osx_critex.fe.execution import Budget, BudgetExceeded, Lost, open_executor
 from osx_critex.fe.execution import executor as executor_module
-from osx_critex.fe.forking import CAN_FORK
 from osx_critex.fe.model import Input, Model
 from osx_critex.fe.responses import Response
 from osx_critex.fe.scripts import ModelSource, load
 from osx_critex.fe.transient import GroundMotion, TransientTask
+from osx_critex.fe.worker.forking import CAN_FORK
 from osx_critex.units import Units
 
 SQUARES = [n * n for n in range(6)]

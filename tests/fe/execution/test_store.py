@@ -180,7 +180,7 @@ def test_a_stored_value_is_the_value_to_the_last_bit(value):
 def test_reading_a_value_runs_nothing_and_imports_nothing():
     ours = codec.encode(Lost("why"))
     assert codec.decode(ours, {"osx_critex"}) == Lost("why")
-    module = b"osx_critex.fe.execution.worker"
+    module = b"osx_critex.fe.execution.processes"
     foreign = [
         pickle.dumps(Lost("why")),
         codec.encode(Sample(1)),  # a class from outside the allowed packages

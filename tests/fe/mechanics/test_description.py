@@ -8,9 +8,9 @@ from numpy.testing import assert_allclose
 
 from osx_critex.errors import InputError
 from osx_critex.fe.description import describe
-from osx_critex.fe.linearity import linearity
 from osx_critex.fe.responses import Response
 from osx_critex.fe.static import lateral_properties
+from osx_critex.fe.worker.linearity import linearity
 from osx_critex.units import Units
 
 

@@ -9,8 +9,8 @@ from osx_critex.errors import InputError
 from osx_critex.fe.model import Input, Model
 from osx_critex.fe.responses import Response
 from osx_critex.fe.scripts import ModelSource, load, load_many
-from osx_critex.fe.scripts.child.tcl.interpreter import _new_tcl
 from osx_critex.fe.transient import GroundMotion, run_transients
+from osx_critex.fe.worker.scripts.tcl.interpreter import _new_tcl
 from osx_critex.units import Units
 
 pytest.importorskip("tkinter", reason="this Python has no tkinter")

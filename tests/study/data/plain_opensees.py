@@ -8,7 +8,7 @@ import runpy
 import sys
 from pathlib import Path
 
-from osx_critex.fe.engine import opensees
+from osx_critex.fe.worker.engine import opensees
 
 ops = opensees()  # only lets the wheel find its own BLAS; the module is the plain one
 

@@ -73,7 +73,7 @@ def random_matrix_power(seed):
 
 
 def fatal_opensees_error(_):
-    from osx_critex.fe.engine import opensees
+    from osx_critex.fe.worker.engine import opensees
 
     ops = opensees()
     ops.model("basic", "-ndm", 3, "-ndf", 6)
@@ -84,7 +84,7 @@ def fatal_opensees_error(_):
 
 
 def forked(task):
-    from osx_critex.fe.forking import in_fork
+    from osx_critex.fe.worker.forking import in_fork
 
     function, argument = task
     return in_fork(lambda: function(argument))
@@ -92,7 +92,7 @@ def forked(task):
 
 def forked_or_rebuilt(task):
     """Each analysis's values, and whether it left the built model for the next."""
-    from osx_critex.fe import engine, transient
+    from osx_critex.fe.worker import engine, transient
 
     transient._WORTH_A_FORK, analysis = task
-    return transient.transient(analysis).values, bool(engine.kept)
+    return transient.history_of(analysis).values, bool(engine.kept)

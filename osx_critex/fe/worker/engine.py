@@ -1,0 +1,137 @@
+"""OpenSees itself: importing it, hearing its errors, and replaying a journal."""
+
+import ctypes
+import importlib.util
+import io
+import sys
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
+from functools import cache
+from pathlib import Path
+from typing import Any, TextIO
+
+from osx_critex.errors import AnalysisError, CritexError, InputError
+from osx_critex.fe.journal import Command, Journal
+
+_MESSAGE_LINES = 4
+_MESSAGE_LENGTH = 500
+
+kept: dict[object, Any] = {}
+"""Notes on the model that OpenSees now holds, by whoever left it there. `replay` voids them."""
+
+
+@cache
+def opensees() -> Any:
+    """The ``openseespy.opensees`` module."""
+    _load_bundled_blas()
+    try:
+        import openseespy.opensees as ops
+    except (ImportError, RuntimeError) as error:
+        raise AnalysisError(
+            f"OpenSeesPy cannot be imported by Python {sys.version.split()[0]} "
+            f"({error.__context__ or error}). Install the openseespy build for this Python version."
+        ) from error
+    return ops
+
+
+def _load_bundled_blas() -> None:
+    """The Linux wheel of 3.7 ships BLAS, but its LAPACK looks for it only in the system."""
+    spec = importlib.util.find_spec("openseespylinux") if sys.platform == "linux" else None
+    if spec is None or spec.origin is None:
+        return
+    for name in ("libquadmath", "libgfortran", "libblas"):
+        for library in (Path(spec.origin).parent / "lib").glob(f"{name}.so*"):
+            with suppress(OSError):  # the import then says what is missing
+                ctypes.CDLL(str(library))
+
+
+def gist(output: str) -> str:
+    """The last few distinct lines of what OpenSees wrote, as one line."""
+    lines = (" ".join(line.split()) for line in output.splitlines())
+    distinct = dict.fromkeys(line for line in lines if line and line != "Process 0 Terminating")
+    return "; ".join(list(distinct)[-_MESSAGE_LINES:])[-_MESSAGE_LENGTH:].rstrip(".")
+
+
+class Listener(io.TextIOBase):
+    """A standard error stream that remembers its last writes, and passes them on.
+
+    OpenSeesPy writes the cause of an error to ``sys.stderr`` and raises a bare ``OpenSeesError``.
+    Passing the text on lets a parent process quote it when OpenSees ends the process instead.
+    """
+
+    def __init__(self, stream: TextIO) -> None:
+        self._stream = stream
+        self.heard = ""
+
+    def write(self, text: str) -> int:
+        self.heard = (self.heard + text)[-8 * _MESSAGE_LENGTH :]
+        self._stream.write(text)
+        self._stream.flush()
+        return len(text)
+
+    def fileno(self) -> int:
+        return self._stream.fileno()
+
+    @property
+    def message(self) -> str:
+        """What OpenSees last said."""
+        return gist(self.heard) or "it gave no reason"
+
+
+@contextmanager
+def explained(doing: str, error: type[CritexError] = AnalysisError) -> Iterator[Listener]:
+    """Turn an ``OpenSeesError`` into ``error``, with OpenSees' own message.
+
+    ``doing`` completes "OpenSees failed while ...". The listener's ``message`` serves where a
+    failure is a return code, as that of ``analyze`` is.
+    """
+    ops, before = opensees(), sys.stderr
+    sys.stderr = listener = Listener(before)
+    try:
+        yield listener
+    except ops.OpenSeesError:
+        raise error(f"OpenSees failed while {doing}: {listener.message}.") from None
+    finally:
+        sys.stderr = before
+
+
+def replay(journal: Journal, damped: bool = True) -> Any:
+    """Build the model afresh in its starting state, and return the OpenSees module.
+
+    Gravity is applied and held, the time is zero and no analysis is defined. ``damped=False``
+    leaves out the script's Rayleigh damping. ``modalDamping`` is never applied here, because it
+    belongs to an analysis and its ``eigen``: see ``Journal.modal_damping``.
+    """
+    ops = opensees()
+    kept.clear()
+    ops.wipe()
+    with explained("building the model", InputError) as listener:
+        for command in journal.commands:
+            if command.name != "modalDamping" and (damped or not is_rayleigh(command)):
+                listener.heard = ""
+                _execute(ops, command, listener)
+        ops.wipeAnalysis()
+        ops.loadConst("-time", 0.0)
+    return ops
+
+
+def is_rayleigh(command: Command) -> bool:
+    """Whether the command sets Rayleigh factors, for the whole model or a part."""
+    if command.name == "region":
+        return "-rayleigh" in command.args
+    return command.name == "rayleigh" or command.name.startswith("setElementRayleigh")
+
+
+def _execute(ops: Any, command: Command, listener: Listener) -> None:
+    try:
+        outcome = getattr(ops, command.name)(*command.args)
+    except ops.OpenSeesError:
+        raise InputError(
+            f"{command.place}: OpenSees refused {command.name}: {listener.message}."
+        ) from None
+    if command.name == "analyze" and outcome != 0:
+        raise InputError(
+            f"{command.place}: the model cannot carry its gravity loads: it is a mechanism, or the "
+            f"loads are too large. Check its supports, connections and units (OpenSees: "
+            f"{listener.message})."
+        )

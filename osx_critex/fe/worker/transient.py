@@ -1,0 +1,113 @@
+"""Running a transient analysis from the starting state: the whole of it, or a timed trial."""
+
+import time
+from collections.abc import Callable
+from dataclasses import replace
+from pathlib import Path
+from tempfile import TemporaryDirectory
+from typing import Any, TypeVar
+
+import numpy as np
+
+from osx_critex.errors import InputError
+from osx_critex.fe.ground import GroundMotion
+from osx_critex.fe.history import NO_STOPS, History, Stops
+from osx_critex.fe.solver import Setting
+from osx_critex.fe.transient import TransientTask
+from osx_critex.fe.trial import Trial
+from osx_critex.fe.worker import engine, forking
+from osx_critex.fe.worker.engine import explained, replay
+from osx_critex.fe.worker.loading import apply_motion
+from osx_critex.fe.worker.modal_damping import damp_modes
+from osx_critex.fe.worker.plan import Plan, plan_of
+from osx_critex.fe.worker.recording import Recording
+from osx_critex.fe.worker.stepping import Stepper
+from osx_critex.fe.worker.systems import choose_system
+from osx_critex.fe.worker.watching import Watch
+
+Value = TypeVar("Value")
+
+_WORTH_A_FORK = 0.02  # s to build the model
+_TRIAL_SECONDS = 3.0
+_TRIAL_STEPS = 1000
+_OVERHEAD = 0.003  # s to send a task, load the motion and read the responses
+
+
+def history_of(task: TransientTask) -> History:
+    history = integrate(plan_of(task.model, task.inputs, task.responses), task.motion, task.stops)
+    return replace(history, values=history.values[:, :0].copy()) if task.peaks_only else history
+
+
+def integrate(plan: Plan, motion: GroundMotion, stops: Stops = NO_STOPS) -> History:
+    """Run one analysis in this process, or in a fork of it."""
+    if len(motion.acceleration) != (inputs := plan.influence_vectors.carried.shape[1]):
+        raise InputError(
+            f"the ground motion has {len(motion.acceleration)} rows for {inputs} inputs."
+        )
+    with TemporaryDirectory() as folder:
+        watch = Watch(plan, motion, stops)
+        return from_rest(plan, lambda ops, system: _run(ops, plan, system, watch, Path(folder)))
+
+
+def from_rest(plan: Plan, work: Callable[[Any, Setting], Value]) -> Value:
+    """``work(ops, system)`` on the model in its starting state, with its modal damping.
+
+    A model that is slow to build is built once, and each work gets a fork of it. Otherwise it is
+    built afresh, since ``reset`` would lose the gravity state.
+    """
+    ops = engine.opensees()
+    if (system := engine.kept.get(plan)) is None:
+        started = time.perf_counter()
+        replay(plan.structure.journal)
+        with explained("setting up a transient analysis"):
+            system = choose_system(ops, plan)
+            damp_modes(ops, plan, system)
+        if not forking.CAN_FORK or time.perf_counter() - started < _WORTH_A_FORK:
+            return work(ops, system)
+        _ = plan.by_acceleration, plan.by_velocity, plan.structure.first_lag  # or each fork would
+        engine.kept[plan] = system
+    return forking.in_fork(lambda: work(ops, system))
+
+
+def _run(ops: Any, plan: Plan, system: Setting, watch: Watch, folder: Path) -> History:
+    motion = watch.motion
+    with explained("running a transient analysis") as listener:
+        try:
+            apply_motion(ops, plan, motion)
+            stepper = Stepper(ops, plan, motion.dt, system)
+            recording = Recording(ops, watch.channels, folder, motion.dt)
+            while steps := watch.steps_to_next_look:
+                going = stepper.advance(steps)
+                if not going:
+                    ops.remove("recorders")  # a call that failed has not written them out
+                watch.look(recording.read(stepper.step))
+                if not going:
+                    said = listener.message
+                    watch.fail(f"no algorithm converged, even in substeps (OpenSees: {said})")
+        finally:
+            ops.remove("recorders")  # Windows cannot delete an open file
+    return watch.history(stepper.retries)
+
+
+def trial_of(task: TransientTask) -> Trial:
+    plan = plan_of(task.model, task.inputs, task.responses)
+    # The strong part is the dear one: there the structure yields, and steps need iterations.
+    sizes = np.abs(task.motion.acceleration).max(axis=0)
+    start = min(int(np.argmax(sizes >= sizes.max() / 2)), task.motion.steps - 1)
+    strong = GroundMotion(task.motion.dt, task.motion.acceleration[:, start:][:, :_TRIAL_STEPS])
+    each, settings = from_rest(plan, lambda ops, system: _timed(ops, plan, system, strong))
+    return Trial(_OVERHEAD + each * Watch(plan, task.motion, task.stops).usual_steps, settings)
+
+
+def _timed(
+    ops: Any, plan: Plan, system: Setting, motion: GroundMotion
+) -> tuple[float, dict[str, Setting]]:
+    """The seconds that a step takes. The first, which also sets up the equations, is left out."""
+    with explained("timing a transient analysis"):
+        apply_motion(ops, plan, motion)
+        stepper = Stepper(ops, plan, motion.dt, system)
+        going, started, now = stepper.advance(1), time.perf_counter(), 0.0
+        while going and stepper.step < motion.steps and now < _TRIAL_SECONDS:
+            going = stepper.advance(min(1 + stepper.step // 4, motion.steps - stepper.step))
+            now = time.perf_counter() - started
+    return now / max(stepper.step - 1, 1), stepper.settings
