@@ -2,7 +2,7 @@
 
 from dataclasses import replace
 
-from osx_critex.fe.journal import Argument, Command, Journal
+from osx_critex.fe.journal import Argument, Command, Journal, leading_numbers
 from osx_critex.fe.model import Model
 
 DASHPOTS = frozenset({"Viscous", "ViscousDamper", "BilinearOilDamper", "Maxwell"})
@@ -14,7 +14,7 @@ def damped_as_asked(model: Model) -> Journal:
     if model.damping is None:
         return model.journal
     commands = (
-        _undamped(_with_rayleigh(command, mass=False, stiffness=False))
+        _undamped(_without_rayleigh(command, factors=4))
         for command in model.journal.commands
         if command.name not in ("modalDamping", "damping")
     )
@@ -23,7 +23,7 @@ def damped_as_asked(model: Model) -> Journal:
 
 def without_mass_damping(journal: Journal) -> Journal:
     """The journal with every mass-proportional Rayleigh factor at zero."""
-    commands = (_with_rayleigh(c, mass=False, stiffness=True) for c in journal.commands)
+    commands = (_without_rayleigh(c, factors=1) for c in journal.commands)
     return replace(journal, commands=tuple(commands))
 
 
@@ -32,7 +32,8 @@ def has_dashpots(journal: Journal) -> bool:
     return any(command.args[0] in DASHPOTS for command in journal.named("uniaxialMaterial"))
 
 
-def _with_rayleigh(command: Command, *, mass: bool, stiffness: bool) -> Command:
+def _without_rayleigh(command: Command, factors: int) -> Command:
+    """With so many of its four factors at zero; that of the mass comes first."""
     if command.name == "rayleigh":
         first = 0
     elif command.name.startswith("setElementRayleigh"):
@@ -41,10 +42,7 @@ def _with_rayleigh(command: Command, *, mass: bool, stiffness: bool) -> Command:
         first = command.args.index("-rayleigh") + 1
     else:
         return command
-    args = list(command.args)
-    for i in range(first, min(first + 4, len(args))):
-        if not (mass if i == first else stiffness):
-            args[i] = 0.0
+    args = (0.0 if 0 <= i - first < factors else arg for i, arg in enumerate(command.args))
     return command._replace(args=tuple(args))
 
 
@@ -53,9 +51,8 @@ def _undamped(command: Command) -> Command:
     if command.name == "uniaxialMaterial":
         return command._replace(args=_undamped_material(args))
     if command.name in ("element", "region") and "-damp" in args:
-        start = end = args.index("-damp")
-        while end + 1 < len(args) and not isinstance(args[end + 1], str):
-            end += 1
+        start = args.index("-damp")
+        end = start + len(leading_numbers(args[start + 1 :]))
         return command._replace(args=args[:start] + args[end + 1 :])
     return command
 

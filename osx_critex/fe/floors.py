@@ -6,7 +6,7 @@ import numpy as np
 
 from osx_critex.arrays import Array
 from osx_critex.fe.description import Description
-from osx_critex.fe.journal import Journal
+from osx_critex.fe.journal import Journal, has_own_mass
 from osx_critex.units import Units
 
 _FLOOR_DEPTH = 0.75  # m; masses nearer in level than this are on one floor
@@ -32,24 +32,21 @@ def find_floors(
     upright = journal.vertical
     if upright is None or upright == axis or description.dimensions == 1:
         return None
-    shares = _LIGHTEST_FLOORS[_has_element_mass(journal) :]
-    tries = (_floors(description, journal, units, axis, upright, one) for one in shares)
+    spread = any(map(has_own_mass, journal.named("element")))
+    points = description.coordinates * units.length
+    levels, plan = points[:, upright], np.delete(points, upright, axis=1)
+    mast = spread and not np.ptp(plan, axis=0).any()  # such as a chimney
+    if mast or not description.supports:
+        return None
+    tries = (_floors(description, levels, plan, axis, one) for one in _LIGHTEST_FLOORS[spread:])
     return next(filter(None, tries), None)
 
 
 def _floors(
-    description: Description,
-    journal: Journal,
-    units: Units,
-    axis: int,
-    upright: int,
-    lightest: float,
+    description: Description, levels: Array, plan: Array, axis: int, lightest: float
 ) -> Floors | None:
-    points, masses = description.coordinates * units.length, description.nodal_masses[:, axis]
-    levels, plan = points[:, upright], np.delete(points, upright, axis=1)
-    floors = _heavy_levels(levels, masses, lightest)
-    mast = _has_element_mass(journal) and not np.ptp(plan, axis=0).any()  # such as a chimney
-    if not floors or not description.supports or mast:
+    masses = description.nodal_masses[:, axis]
+    if not (floors := _heavy_levels(levels, masses, lightest)):
         return None
     # The line of nodes nearest the top floor's centre of mass, which twists least.
     centre = np.average(plan[floors[-1]], axis=0, weights=masses[floors[-1]])
@@ -90,10 +87,6 @@ def _heavy_levels(levels: Array, masses: Array, lightest: float) -> list[np.ndar
     if sum(mass for mass, _ in floors) < _ON_FLOORS * masses.sum():
         return []
     return sorted((nodes for _, nodes in floors), key=lambda nodes: levels[nodes[0]])
-
-
-def _has_element_mass(journal: Journal) -> bool:
-    return any(c.option("-mass") or c.option("-rho") for c in journal.named("element"))
 
 
 def _nearest(nodes: np.ndarray, plan: Array, point: Array) -> int:

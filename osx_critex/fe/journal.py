@@ -1,9 +1,10 @@
 """A model as the list of OpenSees commands that build it and bring it to its starting state."""
 
 import hashlib
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, field
 from functools import cached_property
+from itertools import takewhile
 from typing import NamedTuple
 
 Argument = int | float | str
@@ -30,6 +31,15 @@ class Command(NamedTuple):
 def place(file: str, line: int) -> str:
     """A file and a line as messages name them; line 0 stands for none."""
     return f"{file}, line {line}" if line else file
+
+
+def leading_numbers(args: Iterable[Argument]) -> list[float]:
+    """The arguments before the first word."""
+    return [float(arg) for arg in takewhile(lambda arg: not isinstance(arg, str), args)]
+
+
+def has_own_mass(element: Command) -> bool:
+    return bool(element.option("-mass") or element.option("-rho"))
 
 
 @dataclass(frozen=True)

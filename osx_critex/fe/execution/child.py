@@ -6,36 +6,18 @@ It is run as a script, so a worker imports nothing but what its tasks need.
 import os
 import pickle
 import signal
-import struct
 import sys
 import time
 import traceback
-from typing import IO
+from contextlib import suppress
 
 READY = b"osx-critex worker ready\n"
-_LENGTH = struct.Struct("<Q")
-
-
-def send(pipe: IO[bytes], message: bytes) -> None:
-    """Write one message."""
-    pipe.write(_LENGTH.pack(len(message)) + message)
-    pipe.flush()
-
-
-def receive(pipe: IO[bytes]) -> bytes:
-    """Read one message; ``EOFError`` if the other end has gone."""
-    header = pipe.read(_LENGTH.size)
-    if len(header) == _LENGTH.size:
-        (length,) = _LENGTH.unpack(header)
-        if len(message := pipe.read(length)) == length:
-            return message
-    raise EOFError
 
 
 def serve() -> None:
     """Answer each pickled ``(function, task)`` with ``(value, error, seconds)``.
 
-    The processor time so far follows each answer. It leaves out that of forks, whose leaks end
+    The processor time so far goes with each answer. It leaves out that of forks, whose leaks end
     with them.
     """
     signal.signal(signal.SIGINT, signal.SIG_IGN)  # Ctrl-C is the parent's to handle
@@ -49,12 +31,12 @@ def serve() -> None:
     replies.flush()
     while True:
         try:
-            request = receive(requests)
-        except EOFError:
+            request = pickle.load(requests)
+        except (EOFError, pickle.UnpicklingError):
             return
         _clear_log()
-        send(replies, _answer(request))
-        send(replies, str(time.process_time()).encode())
+        pickle.dump((_answer(request), time.process_time()), replies)
+        replies.flush()
 
 
 def _clear_log() -> None:
@@ -79,12 +61,8 @@ def _answer(request: bytes) -> bytes:
 def _portable(error: Exception) -> Exception:
     """The error itself, unless reading it back would fail or import OpenSees in the parent."""
     if type(error).__module__.partition(".")[0] in ("builtins", "osx_critex", "numpy"):
-        try:
-            copy: Exception = pickle.loads(pickle.dumps(error))
-        except Exception:
-            pass
-        else:
-            return copy
+        with suppress(Exception):
+            return pickle.loads(pickle.dumps(error))
     return RuntimeError(f"{type(error).__name__}: {error}")
 
 

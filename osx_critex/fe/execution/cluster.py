@@ -85,7 +85,7 @@ class DaskEngine:
         from distributed import KilledWorker
 
         try:
-            reply: bytes | Lost = future.result()
+            return future.result()
         except KilledWorker:
             return Lost("every Dask worker that took it died")
         except (CancelledError, OSError):
@@ -94,7 +94,6 @@ class DaskEngine:
             raise AnalysisError(f"Dask could not run an analysis ({error}). {_INSTALL}") from error
         finally:
             future.release()
-        return reply
 
     def abandon(self, futures: list[Any]) -> None:
         for future in futures:

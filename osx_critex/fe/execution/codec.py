@@ -15,7 +15,7 @@ import numpy as np
 
 _LENGTH = struct.Struct("<Q")
 _PLAIN = (type(None), bool, int, float, str)
-_CONTAINERS: dict[str, Any] = {kind.__name__: kind for kind in (list, tuple, set, frozenset)}
+_CONTAINERS: dict[str, Any] = {kind.__name__: kind for kind in (list, tuple, set, frozenset, dict)}
 _ARRAY_KINDS = "biufcU"
 
 
@@ -35,7 +35,7 @@ def decode(data: bytes, packages: Collection[str]) -> Any:
         for size in json.loads(data[_LENGTH.size : start]):
             parts.append(data[start : start + size])
             start += size
-        return _Reader(parts[1:], packages).build(json.loads(parts[0]))
+        return _build(json.loads(parts[0]), parts[1:], packages)
     except (struct.error, LookupError, TypeError, RecursionError, OverflowError) as error:
         raise ValueError(f"not a stored value: {error!r}") from error
 
@@ -51,9 +51,8 @@ def _flatten(value: Any, buffers: list[bytes]) -> Any:
     if kind in _PLAIN:
         return value
     if kind in _CONTAINERS.values():
-        return [kind.__name__, *(_flatten(item, buffers) for item in value)]
-    if kind is dict:
-        return ["dict", *(_flatten(pair, buffers) for pair in value.items())]
+        items = value.items() if kind is dict else value
+        return [kind.__name__, *(_flatten(item, buffers) for item in items)]
     if kind is complex:
         return ["complex", value.real, value.imag]
     if kind is bytes:
@@ -71,38 +70,33 @@ def _flatten(value: Any, buffers: list[bytes]) -> Any:
     raise TypeError(f"a {kind.__qualname__} is not plain data")
 
 
-@dataclasses.dataclass(frozen=True)
-class _Reader:
-    buffers: list[bytes]
-    packages: Collection[str]
+def _build(tree: Any, buffers: list[bytes], packages: Collection[str]) -> Any:
+    match tree:
+        case ["complex", real, imaginary]:
+            return complex(real, imaginary)
+        case ["bytes", index]:
+            return buffers[index]
+        case ["array" | "scalar" as tag, index, str(dtype), shape, order]:
+            flat = np.frombuffer(buffers[index], dtype)  # refuses object arrays
+            array = flat.reshape(shape, order=order).copy(order)
+            return array if tag == "array" else array[()]
+        case ["record", str(module), str(name), *fields]:
+            values = [_build(field, buffers, packages) for field in fields]
+            return _record(module, name, values, packages)
+        case [tag, *items]:
+            return _CONTAINERS[tag](_build(item, buffers, packages) for item in items)
+    return tree
 
-    def build(self, tree: Any) -> Any:
-        match tree:
-            case ["dict", *pairs]:
-                return dict(map(self.build, pairs))
-            case ["complex", real, imaginary]:
-                return complex(real, imaginary)
-            case ["bytes", index]:
-                return self.buffers[index]
-            case ["array" | "scalar" as tag, index, str(dtype), shape, order]:
-                flat = np.frombuffer(self.buffers[index], dtype)  # refuses object arrays
-                array = flat.reshape(shape, order=order).copy(order)
-                return array if tag == "array" else array[()]
-            case ["record", str(module), str(name), *fields]:
-                return self._record(module, name, [self.build(field) for field in fields])
-            case [tag, *items]:
-                return _CONTAINERS[tag](map(self.build, items))
-        return tree
 
-    def _record(self, module: str, name: str, values: list[Any]) -> Any:
-        kind = vars(sys.modules[module])[name]
-        allowed = isinstance(kind, type) and kind.__module__.partition(".")[0] in self.packages
-        names = _fields(kind) if allowed else None
-        if names is None or len(names) != len(values):
-            raise ValueError(f"{module}.{name} is not a result class")
-        if issubclass(kind, tuple):
-            return tuple.__new__(kind, values)
-        record = object.__new__(kind)
-        for field, value in zip(names, values, strict=True):
-            object.__setattr__(record, field, value)
-        return record
+def _record(module: str, name: str, values: list[Any], packages: Collection[str]) -> Any:
+    kind = vars(sys.modules[module])[name]
+    allowed = isinstance(kind, type) and kind.__module__.partition(".")[0] in packages
+    names = _fields(kind) if allowed else None
+    if names is None or len(names) != len(values):
+        raise ValueError(f"{module}.{name} is not a result class")
+    if issubclass(kind, tuple):
+        return tuple.__new__(kind, values)
+    record = object.__new__(kind)
+    for field, value in zip(names, values, strict=True):
+        object.__setattr__(record, field, value)
+    return record

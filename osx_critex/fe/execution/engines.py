@@ -1,33 +1,10 @@
-"""Where jobs run: what an engine must offer, and the local one."""
+"""Where jobs run: on this machine, or on a cluster."""
 
 from concurrent.futures import ThreadPoolExecutor
-from typing import Any, Protocol
+from typing import Any
 
+from osx_critex.fe.execution.cluster import DaskEngine
 from osx_critex.fe.execution.processes import Job, Lost, Workers
-
-
-class Engine(Protocol):
-    """Starts jobs and hands back their replies."""
-
-    @property
-    def slots(self) -> int:
-        """How many jobs run at once."""
-
-    @property
-    def window(self) -> int:
-        """How many jobs to keep submitted, so that no slot waits."""
-
-    def submit(self, job: Job) -> Any:
-        """A future with ``add_done_callback``."""
-
-    def reply(self, future: Any) -> bytes | Lost:
-        """What a finished future holds."""
-
-    def abandon(self, futures: list[Any]) -> None:
-        """Give up unfinished jobs; the engine stays usable."""
-
-    def close(self) -> None:
-        """Free everything that the engine started."""
 
 
 def available_cores() -> int:
@@ -53,13 +30,17 @@ class LocalEngine:
         return self._threads.submit(self._workers.run, job)
 
     def reply(self, future: Any) -> bytes | Lost:
-        reply: bytes | Lost = future.result()
-        return reply
+        return future.result()
 
     def abandon(self, futures: list[Any]) -> None:
+        """Give up unfinished jobs; the engine stays usable."""
         self.close()
         self._start()
 
     def close(self) -> None:
         self._workers.close()
         self._threads.shutdown(cancel_futures=True)
+
+
+Engine = LocalEngine | DaskEngine
+"""Runs ``slots`` jobs at once, and wants ``window`` of them submitted so that no slot waits."""

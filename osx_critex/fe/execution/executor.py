@@ -42,15 +42,6 @@ class _Raised:
     error: Exception
 
 
-@dataclass(frozen=True)
-class _Started:
-    """What must be remembered of a task while a worker has it."""
-
-    index: int
-    key: bytes
-    analyses: int
-
-
 class Executor:
     """Maps pure functions over worker processes; made by `open_executor`, for one thread.
 
@@ -187,7 +178,7 @@ class Executor:
 
         Stored values cost no time, so a resumed run never ends short of where the last one did.
         """
-        running: dict[Any, _Started] = {}
+        running: dict[Any, tuple[int, bytes]] = {}  # each future's index and key
         finished: queue.SimpleQueue[Any] = queue.SimpleQueue()
         index, budgeted = 0, any(costs)
         try:
@@ -197,16 +188,15 @@ class Executor:
                     return
                 if index < len(tasks) and len(running) < self._engine.window:
                     key = task_key(function, tasks[index]) if self._store else b""
-                    if stored := self._recall(function, key):
+                    data = self._store.get(key) if self._store else None
+                    if data and (stored := _decoded(function, data)):
                         self.reused += costs[index]
                         yield index, stored[0]
                     elif late:
                         return
                     else:
-                        future = self._engine.submit(
-                            self._job(function, tasks[index], costs[index])
-                        )
-                        running[future] = _Started(index, key, costs[index])
+                        future = self._submit(function, tasks[index], costs[index])
+                        running[future] = index, key
                         future.add_done_callback(finished.put)
                     index += 1
                     continue
@@ -214,30 +204,31 @@ class Executor:
                     future = finished.get(timeout=_WAKE_SECONDS)
                 except queue.Empty:
                     continue
-                started = running.pop(future)
-                yield started.index, self._accept(function, started, self._engine.reply(future))
+                (done, key), reply = running.pop(future), self._engine.reply(future)
+                if isinstance(reply, Lost):
+                    logger.debug("Task %d of %s was lost: %s", done, function, reply.reason)
+                    yield done, reply
+                else:
+                    yield done, self._accept(function, key, costs[done], reply)
         finally:
             if running:
                 self._engine.abandon(list(running))
 
-    def _job(self, function: Callable, task: Any, analyses: int) -> Job:
+    def _submit(self, function: Callable, task: Any, analyses: int) -> Any:
         limit = 60 * self.budget.task_minutes
         usual = self._slowest.get((function, analyses), math.inf)
         suspect = max(_SUSPECT_RATIO * usual, _SUSPECT_SECONDS)
         request = pickle.dumps((function, task), pickle.HIGHEST_PROTOCOL)
-        return Job(request, (min(suspect, limit), limit))
+        return self._engine.submit(Job(request, (min(suspect, limit), limit)))
 
-    def _accept(self, function: Callable, started: _Started, reply: bytes | Lost) -> Any:
-        if isinstance(reply, Lost):
-            logger.debug("Task %d of %s was lost: %s", started.index, function, reply.reason)
-            return reply
+    def _accept(self, function: Callable, key: bytes, analyses: int, reply: bytes) -> Any:
         value, error, seconds = pickle.loads(reply)
         if error is not None:
             return _Raised(error)
-        kind = function, started.analyses
+        kind = function, analyses
         self._slowest[kind] = max(self._slowest.get(kind, 0.0), seconds)
-        if started.analyses:
-            self._timed.append(seconds / started.analyses)
+        if analyses:
+            self._timed.append(seconds / analyses)
         try:
             data = codec.encode(value)
         except TypeError as reason:
@@ -245,16 +236,11 @@ class Executor:
                 logger.warning("A value of %s is not stored: %s.", function.__name__, reason)
             return value
         if self._store:
-            self._store.put(started.key, data)
+            self._store.put(key, data)
         # An array's place in memory moves the last bit of sums over it. As the store would give
         # it back, a fresh value leads to the very tasks that a resumed run will ask for.
         (value,) = _decoded(function, data) or (value,)
         return value
-
-    def _recall(self, function: Callable, key: bytes) -> tuple[Any, ...]:
-        """The stored value alone in a tuple, or an empty one."""
-        data = self._store.get(key) if self._store else None
-        return () if data is None else _decoded(function, data)
 
     def _exceeded(self, finished: list[Any], *, out_of_time: bool) -> BudgetExceeded:
         self.exhausted = True
@@ -270,6 +256,7 @@ class Executor:
 
 
 def _decoded(function: Callable, data: bytes) -> tuple[Any, ...]:
+    """The value alone in a tuple, or an empty one."""
     try:
         return (codec.decode(data, {"osx_critex", function.__module__.partition(".")[0]}),)
     except ValueError as reason:

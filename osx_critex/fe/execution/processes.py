@@ -6,6 +6,7 @@ multiprocessing re-runs a script that has no main guard. A plain child process d
 
 import contextlib
 import os
+import pickle
 import signal
 import subprocess
 import sys
@@ -86,7 +87,7 @@ class Worker:
         alarm.start()
         try:
             return self._exchange(request)
-        except (EOFError, OSError):
+        except (EOFError, OSError, pickle.UnpicklingError):
             fate = (
                 f"hung for {timeout:.3g} s" if self._killed else f"crashed ({self._exit_cause()})"
             )
@@ -120,9 +121,9 @@ class Worker:
             if not any(line.endswith(child.READY) for line in replies):
                 raise EOFError
             self._ready = True
-        child.send(requests, request)
-        reply = child.receive(replies)
-        self._busy_seconds = float(child.receive(replies))
+        pickle.dump(request, requests)
+        requests.flush()
+        reply, self._busy_seconds = pickle.load(replies)
         return reply
 
     def _exit_cause(self) -> str:

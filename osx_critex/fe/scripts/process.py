@@ -115,10 +115,8 @@ class Child:
 
 def _end(process: subprocess.Popen[bytes]) -> None:
     process.kill()
-    process.wait()
-    for pipe in filter(None, (process.stdin, process.stdout)):
-        with suppress(OSError):
-            pipe.close()
+    with suppress(OSError), process:  # closes its pipes, and waits
+        pass
 
 
 def _job(source: ModelSource) -> Job:

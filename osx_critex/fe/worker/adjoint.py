@@ -20,7 +20,8 @@ from osx_critex.fe.worker.layout import Layout, as_list
 from osx_critex.fe.worker.loading import apply_motion
 from osx_critex.fe.worker.modal_damping import damp_modes
 from osx_critex.fe.worker.plan import Plan, plan_of
-from osx_critex.fe.worker.probing import FREE_TAG, open_analysis
+from osx_critex.fe.worker.probing import FREE_TAG, define_static, hold_every_dof
+from osx_critex.fe.worker.reader import Channel
 from osx_critex.fe.worker.stepping import Stepper
 from osx_critex.fe.worker.sweep import Springs, force_sensitivities
 from osx_critex.fe.worker.systems import DENSE
@@ -108,16 +109,18 @@ class _Trace:
 
     def _matrix(self, *factors: float) -> Array:
         self._ops.integrator("GimmeMCK", *factors)
-        if self._plan.influence_vectors.uniform:
-            return self._stepper.tangent()
         spread = self._by_equation
-        return (
-            spread.T @ np.reshape(as_list(self._ops.printA("-ret")), (len(spread), -1)).T @ spread
-        )
+        matrix = np.reshape(as_list(self._ops.printA("-ret")), (len(spread), -1)).T
+        return spread.T @ matrix @ spread
 
     @cached_property
     def _by_equation(self) -> Array:
-        return self.coordinates[np.argsort(self._plan.structure.layout.equations(self._ops))]
+        """``[equations, coordinates]``. Only under a penalty has every place an equation."""
+        size = self.coordinates.shape[1]
+        spread = np.zeros((self._ops.systemSize(), size))
+        penalty = self._plan.handler[0] == "Penalty"
+        spread[self._plan.equations(self._ops)] = self.coordinates if penalty else np.eye(size)
+        return spread
 
 
 def _damping_may_vary(plan: Plan) -> bool:
@@ -185,8 +188,7 @@ def _influence(plan: Plan, trace: _Trace, slopes: Array, response: int) -> Influ
 def _final_slopes(ops: Any, plan: Plan, response: int, last_move: Array) -> Array:
     """``[3, places]``: the response's slopes by nodal displacement, velocity and acceleration."""
     reader, structure = plan.reader, plan.structure
-    rows = (reader.by_displacement, reader.by_velocity, reader.by_acceleration)
-    slopes = np.array([row[response] for row in rows])
+    slopes = reader.slopes[:, response].copy()
     terms = [
         pair for pair in zip(reader.weights[response], reader.channels, strict=True) if pair[0]
     ]
@@ -195,10 +197,7 @@ def _final_slopes(ops: Any, plan: Plan, response: int, last_move: Array) -> Arra
         return slopes
 
     layout, length = structure.layout, structure.model.units.length
-    nodes = {
-        node for _, channel in terms for node in _nodes_read(plan, channel.source, channel.tag)
-    }
-    places = [place for node in sorted(nodes) for place in layout.places[node]]
+    places = layout.of(sorted({node for _, one in terms for node in _nodes_read(layout, one)}))
     state = np.array([layout.gather(ops.nodeDisp), layout.gather(ops.nodeVel)])
     _freeze(ops, layout)
 
@@ -233,15 +232,8 @@ def _freeze(ops: Any, layout: Layout) -> None:
     for tag in as_list(ops.getPatterns()):
         if tag >= FREE_TAG:
             ops.remove("loadPattern", tag)
-    for node in set(as_list(ops.getConstrainedNodes())):
-        ops.remove("mp", node)
-    open_analysis(ops, ("Plain",), "Diagonal")
-    loose, spare = np.flatnonzero(layout.equations(ops) >= 0), FREE_TAG - 2
-    ops.wipeAnalysis()
-    ops.timeSeries("Constant", spare)
-    ops.pattern("Plain", spare, spare)
-    for place in loose:
-        ops.sp(*layout.owners[place], 0.0)
+    spare = FREE_TAG - 2
+    hold_every_dof(ops, layout, spare)
     # OpenSees ends the process if it has no equation, so it gets an idle spring.
     ops.model("basic", "-ndm", 1, "-ndf", 1)
     ops.node(spare, 0.0)
@@ -249,17 +241,11 @@ def _freeze(ops: Any, layout: Layout) -> None:
     ops.sp(spare, 1, 0.0)
     ops.uniaxialMaterial("Elastic", spare, 1.0)
     ops.element("zeroLength", spare, spare, spare + 1, "-mat", spare, "-dir", 1)
-    ops.constraints("Plain")
-    ops.numberer("Plain")
-    ops.system("Diagonal")
-    ops.algorithm("Linear")
-    ops.integrator("LoadControl", 1e-9)
-    ops.analysis("Static")
+    define_static(ops, ("Plain",), "Diagonal", step=1e-9)
 
 
-def _nodes_read(plan: Plan, source: str, tag: int) -> set[int]:
+def _nodes_read(layout: Layout, channel: Channel) -> set[int]:
     """The nodes of an element, or of every element at a support."""
-    elements = plan.structure.layout.elements
-    if source == "element":
-        return set(elements[tag])
-    return {node for nodes in elements.values() if tag in nodes for node in nodes}
+    if channel.source == "element":
+        return set(layout.elements[channel.tag])
+    return {node for nodes in layout.elements.values() if channel.tag in nodes for node in nodes}

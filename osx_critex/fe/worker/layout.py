@@ -1,5 +1,6 @@
 """The numbering of a built model's degrees of freedom, fixed ones included."""
 
+from collections.abc import Iterable
 from dataclasses import dataclass
 from functools import cached_property
 from typing import Any
@@ -52,6 +53,10 @@ class Layout:
         """``[size, dimensions]``: a unit rigid translation along each axis."""
         dofs = np.array([dof for _, dof in self.owners])
         return (dofs[:, None] == np.arange(1, self.dimensions + 1)).astype(float)
+
+    def of(self, nodes: Iterable[int]) -> list[int]:
+        """The places of these nodes."""
+        return [place for node in nodes for place in self.places[node]]
 
     def label(self, place: int) -> str:
         """``"node 3, dof 1"``."""

@@ -4,7 +4,7 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 from typing import NamedTuple
 
-from osx_critex.fe.journal import Argument, Command, Journal
+from osx_critex.fe.journal import Argument, Command, Journal, leading_numbers
 
 _ELASTIC_BEAMS = {"elasticBeamColumn", "elasticBeam", "ElasticTimoshenkoBeam", "ModElasticBeam2d"}
 _SECTION_BEAMS = {
@@ -46,10 +46,9 @@ class _Finding(NamedTuple):
 def linearity(journal: Journal) -> Linearity:
     """Judge the parts that the elements use. An unknown part is nonlinear and hysteretic."""
     parts = _Parts(journal)
+    of_elements = (f for element in journal.named("element") for f in parts.element(element))
     first: dict[str, _Finding] = {}
-    for finding in (f for element in journal.named("element") for f in parts.element(element)):
-        first.setdefault(finding.what, finding)
-    for finding in (*parts.blocks(), *_other_commands(journal)):
+    for finding in (*of_elements, *parts.blocks(), *_other_commands(journal)):
         first.setdefault(finding.what, finding)
     reasons = [
         f"{what} ({f.command.place})" if f.command.file else what for what, f in first.items()
@@ -66,11 +65,6 @@ def _other_commands(journal: Journal) -> Iterator[_Finding]:
     for command in journal.named("setParameter", "parameter", "addToParameter"):
         if {"Epos", "Eneg", "alpha", "Alpha"} & set(command.args):
             yield _Finding(command, f"{command.name} can make a material nonlinear", False)
-
-
-def _numbers_after(args: tuple[Argument, ...], start: int) -> list[Argument]:
-    words = [i for i in range(start, len(args)) if isinstance(args[i], str)]
-    return list(args[start : words[0] if words else len(args)])
 
 
 class _Parts:
@@ -92,14 +86,14 @@ class _Parts:
         elif kind in _TRUSSES:
             if str(kind).lower() != "truss":
                 yield _Finding(command, f"element {kind} follows large displacements", False)
-            numbers = _numbers_after(args, 4)
+            numbers = leading_numbers(args[4:])
             yield from self._materials(numbers[1:2]) if len(numbers) > 1 else self._sections
         elif kind in _SPRINGS and "-mat" in args:
             if "-pDelta" in args:
                 yield _Finding(command, f"element {kind} has P-Delta moments", False)
             for flag in ("-mat", "-dampMats"):
                 if flag in args:
-                    yield from self._materials(_numbers_after(args, args.index(flag) + 1))
+                    yield from self._materials(leading_numbers(args[args.index(flag) + 1 :]))
         elif kind in _OF_SECTIONS:
             yield from self._sections
         elif kind in _SOLIDS:
@@ -114,7 +108,7 @@ class _Parts:
             yield from self.element(command._replace(args=(kind,)))
 
     def _beam(self, command: Command) -> Iterator[_Finding]:
-        kind, numbers = command.args[0], _numbers_after(command.args, 4)
+        kind, numbers = command.args[0], leading_numbers(command.args[4:])
         if kind in _ELASTIC_BEAMS:
             tags = numbers[-1:] if len(numbers) in (2, 4, 6, 7, 9) else []
             has_sections = len(numbers) < 4
@@ -131,14 +125,14 @@ class _Parts:
         if "-geomNonlinear" in command.args:
             yield _Finding(command, f"element {kind} is geometrically nonlinear", False)
 
-    def _lookup(self, family: str, tags: list[Argument]) -> list[Command]:
+    def _lookup(self, family: str, tags: list[float]) -> list[Command]:
         by_tag = self._defined.get(family, {})
         known = tags and all(tag in by_tag for tag in tags)
         return [command for tag in (tags if known else by_tag) for command in by_tag[tag]]
 
-    def _materials(self, tags: list[Argument], within: int = 0) -> Iterator[_Finding]:
+    def _materials(self, tags: list[float], within: int = 0) -> Iterator[_Finding]:
         for command in self._lookup("uniaxialMaterial", tags):
-            kind, values = command.args[0], _numbers_after(command.args, 2)
+            kind, values = command.args[0], leading_numbers(command.args[2:])
             name = f"uniaxialMaterial {kind}"
             if kind == "Elastic":
                 if len(values) > 2 and values[2] != values[0]:

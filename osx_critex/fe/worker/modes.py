@@ -31,10 +31,8 @@ class Modes:
     shapes: Array
 
     @classmethod
-    def within(cls, stiffness: Sparse, mass: Sparse, basis: Array | None = None) -> "Modes":
-        """All the modes, or the best that the columns of ``basis`` can make (Rayleigh-Ritz)."""
-        if basis is not None:
-            return cls.projected(mass, basis, stiffness @ basis)
+    def within(cls, stiffness: Sparse, mass: Sparse) -> "Modes":
+        """All the modes."""
         return cls._sorted(*linalg.eigh(mass.toarray(), stiffness.toarray()))
 
     @classmethod
@@ -67,7 +65,7 @@ def lanczos_modes(stiffness: Sparse, mass: Sparse, factor: SuperLU, count: int) 
     inverse = LinearOperator(stiffness.shape, matvec=factor.solve, dtype=float)
     start = np.random.default_rng(0).standard_normal(size)
     _, shapes = eigsh(mass, count, M=stiffness, Minv=inverse, which="LA", v0=start, tol=1e-12)
-    return Modes.within(stiffness, mass, shapes).slowest(count)
+    return Modes.projected(mass, shapes, stiffness @ shapes).slowest(count)
 
 
 def factorise(matrix: Sparse) -> SuperLU:

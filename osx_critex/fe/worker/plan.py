@@ -169,7 +169,7 @@ class Plan:
     @cached_property
     def feedthrough(self) -> Array:
         """``[responses, inputs]``: the frame's own share of an absolute acceleration."""
-        return self.reader.by_acceleration @ self.influence_vectors.carried
+        return self.reader.slopes[2] @ self.influence_vectors.carried
 
 
 @lru_cache(maxsize=2)

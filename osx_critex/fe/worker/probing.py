@@ -4,9 +4,11 @@ from collections.abc import Callable, Iterable, Iterator, Mapping
 from typing import Any, TypeAlias
 
 import numpy as np
+from numpy.typing import NDArray
 from scipy import sparse
 
 from osx_critex.arrays import Array
+from osx_critex.fe.solver import Words
 from osx_critex.fe.worker.layout import Indices, Layout, as_list
 
 Sparse: TypeAlias = sparse.csr_array
@@ -20,7 +22,7 @@ _PIECE_DOFS = 1000
 _INSTANT = 1e-9  # s
 
 
-def open_analysis(ops: Any, handler: tuple[Any, ...], system: str) -> None:
+def open_analysis(ops: Any, handler: Words, system: str) -> None:
     """Number the equations, so that ``printA`` and ``printB`` answer; nothing is solved."""
     ops.wipeAnalysis()
     ops.constraints(*handler)
@@ -30,6 +32,16 @@ def open_analysis(ops: Any, handler: tuple[Any, ...], system: str) -> None:
     ops.integrator("Newmark", 0.5, 0.25)
     ops.analysis("Transient")
     ops.initialize()
+
+
+def define_static(ops: Any, handler: Words, system: str, *flags: str, step: float = 0.0) -> None:
+    """A static analysis by the linear algorithm, which takes the ``flags``."""
+    ops.constraints(*handler)
+    ops.numberer("RCM")
+    ops.system(system)
+    ops.algorithm("Linear", *flags)
+    ops.integrator("LoadControl", step)
+    ops.analysis("Static")
 
 
 def shifter(layout: Layout, put: Any, start: Array, measure: Callable[[], Array]) -> Shift:
@@ -47,17 +59,29 @@ def shifter(layout: Layout, put: Any, start: Array, measure: Callable[[], Array]
     return shift
 
 
-def clamp(ops: Any, layout: Layout) -> None:
-    """Untie and fix every dof, so that `settle` leaves the nodes wherever they were put."""
+def held_places(ops: Any, layout: Layout) -> NDArray[np.bool_]:
+    """Those that have no equation. No analysis is left defined."""
+    open_analysis(ops, ("Plain",), "Diagonal")
+    held = layout.equations(ops) < 0
+    ops.wipeAnalysis()
+    return held
+
+
+def hold_every_dof(ops: Any, layout: Layout, tag: int) -> None:
+    """Untie every dof, and fix it in a pattern of this tag."""
     ops.wipeAnalysis()
     for node in set(as_list(ops.getConstrainedNodes())):
         ops.remove("mp", node)
-    open_analysis(ops, ("Plain",), "Diagonal")
-    loose = np.flatnonzero(layout.equations(ops) >= 0)
-    ops.timeSeries("Constant", FREE_TAG + 1)
-    ops.pattern("Plain", FREE_TAG + 1, FREE_TAG + 1)
+    loose = np.flatnonzero(~held_places(ops, layout))
+    ops.timeSeries("Constant", tag)
+    ops.pattern("Plain", tag, tag)
     for place in loose:
         ops.sp(*layout.owners[place], 0.0)
+
+
+def clamp(ops: Any, layout: Layout) -> None:
+    """Hold every dof, so that `settle` leaves the nodes wherever they were put."""
+    hold_every_dof(ops, layout, FREE_TAG + 1)
     ops.model("basic", "-ndm", 1, "-ndf", 1)
     ops.node(FREE_TAG, 0.0, "-mass", 1.0)  # OpenSees ends the process if it has no equation
     open_analysis(ops, ("Plain",), "Diagonal")
@@ -69,11 +93,15 @@ def settle(ops: Any) -> None:
     ops.analyze(1, _INSTANT)
 
 
-def dynamic_forces(ops: Any, layout: Layout) -> Array:
-    """Inertia, damping and resisting forces less the loads, at every place of a clamped model."""
-    settle(ops)
-    ops.reactions("-dynamic")
-    return layout.gather(ops.nodeReaction)
+def force_shifter(ops: Any, layout: Layout, put: Any) -> Shift:
+    """The change in inertia, damping and resisting forces, in a clamped model at rest."""
+
+    def forces() -> Array:
+        settle(ops)
+        ops.reactions("-dynamic")
+        return layout.gather(ops.nodeReaction)
+
+    return shifter(layout, put, np.zeros(layout.size), forces)
 
 
 def neighbours(groups: Iterable[Iterable[int]]) -> dict[int, set[int]]:
@@ -105,17 +133,13 @@ def probe(layout: Layout, reach: Mapping[int, set[int]], shift: Shift, step: flo
             nodes = [node for node in colour if node in moved]
             places = np.array([moved[node] for node in nodes], dtype=np.intp)
             change = shift(places, np.full(len(nodes), step)) / step
-            touched = [(row, moved[node]) for node in nodes for row in _rows(layout, reach[node])]
+            touched = [(row, moved[node]) for node in nodes for row in layout.of(reach[node])]
             rows += [row for row, _ in touched]
             columns += [column for _, column in touched]
             values += change[[row for row, _ in touched]].tolist()
     matrix = Sparse((values, (rows, columns)), shape=(layout.size, layout.size), dtype=float)
     matrix.eliminate_zeros()
     return matrix
-
-
-def _rows(layout: Layout, nodes: Iterable[int]) -> list[int]:
-    return [place for node in nodes for place in layout.places[node]]
 
 
 def _colour(reach: Mapping[int, set[int]]) -> list[list[int]]:
@@ -169,7 +193,7 @@ def _merged(entries: list[tuple[Indices, Array]], size: int) -> Sparse:
 def _pieces(layout: Layout, groups: list[tuple[int, ...]]) -> Iterator[set[int]]:
     """Halve the groups of nodes across the direction with most layers until each half is small."""
     nodes = {node for group in groups for node in group}
-    if len(groups) == 1 or sum(len(layout.places[node]) for node in nodes) <= _PIECE_DOFS:
+    if len(groups) == 1 or len(layout.of(nodes)) <= _PIECE_DOFS:
         yield nodes
         return
     point = dict(zip(layout.places, layout.coordinates.tolist(), strict=True))

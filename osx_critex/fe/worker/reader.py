@@ -41,16 +41,14 @@ class ResponseReader:
     """The responses are ``weights @ channels``, but for the frame's own acceleration.
 
     About the starting state, where they are ``static``, they are also the sum of
-    ``by_displacement``, ``by_velocity`` and ``by_acceleration`` (each ``[responses, places]``)
-    times the nodal vector of that name. ``residual`` marks those that count at rest.
+    ``slopes[3, responses, places]`` times the nodal displacements, velocities and accelerations.
+    ``residual`` marks those that count at rest.
     """
 
     channels: tuple[Channel, ...]
     weights: Array
     static: Array
-    by_displacement: Array
-    by_velocity: Array
-    by_acceleration: Array
+    slopes: Array
     residual: NDArray[np.bool_]
 
 
@@ -74,7 +72,7 @@ def reader_of(
         for channel, weight in zip(channels, weights.T, strict=True):
             rows += weight[:, None] * _slopes(ops, structure, channel, drag)[:, None, :]
     residual = np.array([response.residual for response in responses])
-    return ResponseReader(channels, weights, static, rows[0], rows[1], rows[2], residual)
+    return ResponseReader(channels, weights, static, rows, residual)
 
 
 def _nodal_drag(ops: Any, structure: Structure) -> Array:
@@ -201,10 +199,9 @@ def _element_slopes(ops: Any, structure: Structure, channel: Channel) -> Array:
         (ops.setNodeDisp, layout.gather(ops.nodeDisp), reach / length),
         (ops.setNodeVel, np.zeros(layout.size), PROBE_VELOCITY / length),
     )
-    places = [place for node in layout.elements[channel.tag] for place in layout.places[node]]
     slopes = np.zeros((3, layout.size))
     for row, (put, start, step) in zip(slopes, probes, strict=False):
-        for place in places:
+        for place in layout.of(layout.elements[channel.tag]):
             # Taken in steps, and back again: some elements add up their nodes' increments.
             values = []
             for offset in (step, -step, 0.0):

@@ -50,8 +50,7 @@ class Reduction:
 
     def fractions(self, modal_ratios: Array) -> Fractions:
         """H(ω), with these ratios of modal damping from the first mode on."""
-        reader, lag, shapes = self.plan.reader, self.modes.lag, self.modes.shapes
-        rows = np.stack([reader.by_displacement, reader.by_velocity, reader.by_acceleration])
+        rows, lag, shapes = self.plan.reader.slopes, self.modes.lag, self.modes.shapes
         direct = (rows @ self.plan.influence_vectors.strained)[::-1].copy()
         direct[0] += self.plan.feedthrough
         spread = self.plan.structure.restraints.from_free
@@ -70,8 +69,8 @@ class Reduction:
         plan, modes = self.plan, self.modes.slowest(len(self.modes.lag))
         lag, count = modes.lag, len(modes.lag)
         shapes = plan.structure.restraints.from_free @ modes.shapes
-        outputs = plan.reader.by_displacement @ shapes
-        outputs -= plan.reader.by_acceleration @ shapes / lag**2
+        by_displacement, _, by_acceleration = plan.reader.slopes
+        outputs = by_displacement @ shapes - by_acceleration @ shapes / lag**2
         participation = -(_loads(plan)[0].T @ modes.shapes) / lag**2
         ratios = np.diag(self.damping)[:count] / (2 * lag) + modal_ratios[:count]
         per_metre = outputs[:, None, :] * participation
@@ -79,11 +78,10 @@ class Reduction:
 
     def noise(self) -> Array:
         """For each response, the size of H(ω) below which it is only rounding error."""
-        plan, reader = self.plan, self.plan.reader
+        plan, rows = self.plan, self.plan.reader.slopes
         load = _loads(plan)[0]
         reach = np.abs(plan.structure.factor.solve(load)).max()
         omega = 1 / self.modes.lag[0]
-        rows = (reader.by_displacement, reader.by_velocity, reader.by_acceleration)
         terms = reach * sum(np.abs(row).sum(axis=1) * omega**n for n, row in enumerate(rows))
         # In a very stiff member, huge terms cancel to leave an ordinary force.
         ordinary = max(np.abs(load).sum(), np.abs(plan.influence_vectors.carried).max())
@@ -98,7 +96,7 @@ def reduction_of(plan: Plan, omega_max: float) -> Reduction:
     omega = np.geomspace(omega_max / 1000, omega_max, 1500)
     basis = _Basis(structure)
     if structure.journal.modal_damping:
-        basis.add(structure.damped_modes.shapes)
+        basis.add_deflections(structure.free_stiffness @ structure.damped_modes.shapes)
     chain = _krylov_chain(structure, basis, np.concatenate(_loads(plan), axis=1))
     before, unsettled, target = None, omega[:0], _FIRST_VECTORS
     for _ in range(_MOST_ROUNDS):
@@ -158,10 +156,6 @@ class _Basis:
         self._rows = np.zeros((2, 64, structure.dofs))
         self.size = 0
 
-    def add(self, vectors: Array) -> None:
-        """Take in what is new in these columns."""
-        self.add_deflections(self._structure.free_stiffness @ vectors)
-
     def add_deflections(self, loads: Array) -> Array:
         """Take in what is new in the static deflections under these columns, and return it."""
         first, solve = self.size, self._structure.factor.solve
@@ -212,4 +206,4 @@ def _add_resonant_vectors(plan: Plan, basis: _Basis, omega: float) -> None:
     for _ in range(_VECTORS_A_SHIFT):
         found = np.linalg.qr(np.concatenate([found, block], axis=1))[0]
         block = factor.solve((damping + 2 * s * mass) @ found[:, -block.shape[1] :])
-    basis.add(np.concatenate([found.real, found.imag], axis=1))
+    basis.add_deflections(structure.free_stiffness @ np.hstack([found.real, found.imag]))

@@ -9,7 +9,14 @@ from scipy import sparse
 from osx_critex.errors import InputError
 from osx_critex.fe.journal import Journal
 from osx_critex.fe.worker.layout import Indices, Layout, as_list
-from osx_critex.fe.worker.probing import Sparse, neighbours, open_analysis, probe, shifter
+from osx_critex.fe.worker.probing import (
+    Sparse,
+    held_places,
+    neighbours,
+    open_analysis,
+    probe,
+    shifter,
+)
 
 # So stiff that the elements' forces vanish beside those of the ties.
 _PENALTY = 2.0**300
@@ -62,10 +69,10 @@ def release(ops: Any, layout: Layout, journal: Journal) -> Restraints:
     for node in masters:
         ops.remove("mp", node)
 
-    fixed = _held(ops, layout)
+    fixed = np.flatnonzero(held_places(ops, layout))
     for place in fixed:
         ops.remove("sp", *layout.owners[place])
-    settled = _held(ops, layout)
+    settled = np.flatnonzero(held_places(ops, layout))
     if len(settled):  # OpenSees cannot take one `sp` out of a pattern
         for pattern in as_list(ops.getPatterns()):
             ops.remove("loadPattern", pattern)
@@ -93,13 +100,6 @@ def release(ops: Any, layout: Layout, journal: Journal) -> Restraints:
         only_equal_dofs=bool(alike),
         chained=is_chained(masters) or len(both) > 0,
     )
-
-
-def _held(ops: Any, layout: Layout) -> Indices:
-    open_analysis(ops, ("Plain",), "Diagonal")
-    (held,) = np.nonzero(layout.equations(ops) < 0)
-    ops.wipeAnalysis()
-    return held
 
 
 def _measure_ties(

@@ -8,7 +8,7 @@ from osx_critex.fe.journal import Journal
 from osx_critex.fe.model import Model
 from osx_critex.fe.worker.engine import explained, replay
 from osx_critex.fe.worker.layout import as_list
-from osx_critex.fe.worker.probing import FREE_TAG
+from osx_critex.fe.worker.probing import FREE_TAG, define_static
 from osx_critex.fe.worker.restraints import is_chained, masters_of
 from osx_critex.fe.worker.structure import measure_structure
 from osx_critex.fe.worker.systems import LAPACK_LIMIT
@@ -41,12 +41,7 @@ def _push(journal: Journal, node: int, dof: int) -> tuple[float, float]:
         raise InputError(f"{journal.name} has no node {node} with a dof {dof} to push on.")
     if is_chained(masters_of(ops)):
         return _from_matrices(journal, node, dof)
-    ops.constraints("Transformation")
-    ops.numberer("RCM")
-    ops.system("BandGeneral")
-    ops.algorithm("Linear", "-factorOnce")
-    ops.integrator("LoadControl", 0.0)
-    ops.analysis("Static")
+    define_static(ops, ("Transformation",), "BandGeneral", "-factorOnce")
     ops.timeSeries("Linear", FREE_TAG)
     ops.pattern("Plain", FREE_TAG, FREE_TAG)
     ops.load(node, *(float(i == dof) for i in range(1, len(ops.nodeDisp(node)) + 1)))

@@ -2,12 +2,8 @@
 
 from typing import Any
 
-import numpy as np
-
-from osx_critex.arrays import Array
 from osx_critex.fe.solver import ITERATIONS, Setting, Words
 from osx_critex.fe.worker.convergence import LINE_SEARCH, choose_algorithm, choose_test, own_test
-from osx_critex.fe.worker.layout import as_list
 from osx_critex.fe.worker.plan import Plan
 
 # Algorithm, iterations and the factor on the tolerance, tried in turn on a step that failed.
@@ -38,7 +34,6 @@ class Stepper:
             "test": choose_test(plan, dt, algorithm.words),
             "algorithm": algorithm,
         }
-        self._to_equations: Array | None = None
         ops.constraints(*plan.handler)
         ops.numberer("RCM")
         ops.system(*system.words)
@@ -58,23 +53,6 @@ class Stepper:
             self.step += 1
         self.step = end
         return True
-
-    def tangent(self) -> Array:
-        """The present integrator's matrix on the free dofs, now. It needs a dense system."""
-        flat = np.array(as_list(self.ops.printA("-ret")))
-        matrix = flat.reshape(-1, round(len(flat) ** 0.5)).T
-        if self._to_equations is None:
-            self._to_equations = self._equations_of_free_dofs(len(matrix))
-        return self._to_equations.T @ matrix @ self._to_equations
-
-    def _equations_of_free_dofs(self, size: int) -> Array:
-        structure, equations = self.plan.structure, self.plan.equations(self.ops)
-        spread = np.zeros((size, structure.dofs))
-        if self.plan.handler[0] == "Penalty":
-            spread[equations] = structure.restraints.from_free.toarray()
-        else:
-            spread[equations, np.arange(structure.dofs)] = 1.0
-        return spread
 
     def _use_usual_algorithm(self) -> None:
         algorithm = self.settings["algorithm"].words

@@ -20,10 +20,9 @@ from osx_critex.fe.worker.modes import DENSE_LIMIT, Modes, lanczos_modes, stable
 from osx_critex.fe.worker.probing import (
     Sparse,
     clamp,
-    dynamic_forces,
+    force_shifter,
     neighbours,
     probe,
-    shifter,
     stiffness_and_mass,
 )
 from osx_critex.fe.worker.restraints import Restraints, release
@@ -221,16 +220,14 @@ def measure_structure(model: Model) -> Structure:
 
 def _measure_damping(ops: Any, layout: Layout, model: Model) -> Sparse:
     """From forces: the matrix that OpenSees assembles omits a dashpot that has -doRayleigh."""
-    rest = np.zeros(layout.size)
-    shift = shifter(layout, ops.setNodeVel, rest, lambda: dynamic_forces(ops, layout))
+    shift = force_shifter(ops, layout, ops.setNodeVel)
     reach = neighbours([*layout.elements.values(), *((node,) for node in layout.places)])
     return probe(layout, reach, shift, PROBE_VELOCITY / model.units.length)
 
 
 def _check_inertia(ops: Any, layout: Layout, mass: Sparse, model: Model) -> None:
     """The earthquake load comes from the mass matrix, so the elements must agree with it."""
-    rest = np.zeros(layout.size)
-    shift = shifter(layout, ops.setNodeAccel, rest, lambda: dynamic_forces(ops, layout))
+    shift = force_shifter(ops, layout, ops.setNodeAccel)
     acceleration = 1e3 / model.units.length
     expected = mass @ layout.translations
     if not expected.any():  # a model with no mass has its own refusal

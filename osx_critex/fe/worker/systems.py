@@ -6,6 +6,7 @@ import numpy as np
 
 from osx_critex.fe.solver import Setting, automatic, scripted
 from osx_critex.fe.worker.plan import Plan
+from osx_critex.fe.worker.probing import define_static
 
 LAPACK_LIMIT = 200
 """Up to so many dofs, OpenSees' dense eigenvalue solver is used."""
@@ -54,12 +55,7 @@ def _band_and_profile(ops: Any, plan: Plan) -> tuple[int, float]:
 
     OpenSees' numbering does not see ties, so it can put tied nodes at opposite ends.
     """
-    ops.constraints(*plan.handler)
-    ops.numberer("RCM")
-    ops.system("Diagonal")
-    ops.algorithm("Linear")
-    ops.integrator("LoadControl", 0.0)
-    ops.analysis("Static")
+    define_static(ops, plan.handler, "Diagonal")
     ops.initialize()
     equations = plan.equations(ops)
     ops.wipeAnalysis()

@@ -9,6 +9,7 @@ from osx_critex.arrays import Array, ComplexArray
 from osx_critex.errors import AnalysisError, CritexError, InputError
 from osx_critex.fe.damping import has_dashpots
 from osx_critex.fe.ground import GroundMotion
+from osx_critex.fe.journal import has_own_mass
 from osx_critex.fe.partial_fractions import Fractions
 from osx_critex.fe.transfer import LARGEST_MISMATCH, Transfer, TransferTask
 from osx_critex.fe.worker.plan import Plan, plan_of
@@ -62,11 +63,7 @@ def transfer_of(task: TransferTask) -> Transfer:
 
 def _approximations(task: TransferTask, reduction: Reduction) -> list[str]:
     structure, omega_max = reduction.plan.structure, task.omega_max
-    massive = {
-        command.args[1]
-        for command in structure.journal.named("element")
-        if command.option("-mass") or command.option("-rho")
-    }
+    massive = {one.args[1] for one in structure.journal.named("element") if has_own_mass(one)}
     notes = [
         f"Response {response.name!r} leaves out the inertia of element {response.element}'s own "
         "mass, as if that mass were at its nodes."
@@ -113,13 +110,10 @@ def _undamped_frequency(fractions: Fractions, omega_max: float) -> float | None:
 
 
 def _refuse_zero_responses(task: TransferTask, reduction: Reduction) -> None:
-    fractions, noise = (
-        reduction.fractions(np.full(len(reduction.modes.lag), 0.05)),
-        reduction.noise(),
-    )
+    fractions = reduction.fractions(np.full(len(reduction.modes.lag), 0.05))
     omega = np.geomspace(task.omega_max / 1000, task.omega_max, 200)
     largest = np.abs(fractions.at(omega)).max(axis=(1, 2))
-    for response, size, floor in zip(task.responses, largest, noise, strict=True):
+    for response, size, floor in zip(task.responses, largest, reduction.noise(), strict=True):
         if size <= floor:
             raise InputError(
                 f"response {response.name!r} stays at its static value when the ground shakes "

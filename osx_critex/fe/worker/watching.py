@@ -2,6 +2,7 @@
 
 import math
 from dataclasses import replace
+from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
@@ -124,15 +125,8 @@ class Watch:
     def _asked_values(self) -> Array:
         return self._values[:, : self._asked + 1]
 
-    def _end(
-        self,
-        failed_at: float | None = None,
-        reason: str = "",
-        collapsed: bool = False,
-        stopped_at: float | None = None,
-    ) -> None:
-        values = self._asked_values
-        self._ending = History(values, np.zeros(0), 0, failed_at, reason, collapsed, stopped_at)
+    def _end(self, **how: Any) -> None:
+        self._ending = History(self._asked_values, np.zeros(0), **how)
 
     def _steps_in(self, periods: float, dt: float) -> int:
         seconds = periods * 2 * math.pi * self._plan.structure.first_lag

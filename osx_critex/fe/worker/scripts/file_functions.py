@@ -11,6 +11,7 @@ import shutil
 import sys
 import tempfile
 from collections.abc import Callable, Iterator
+from contextlib import AbstractContextManager
 from types import SimpleNamespace
 from typing import Any
 
@@ -113,20 +114,14 @@ def _replacements(overlay: Overlay) -> Iterator[tuple[Any, str, Callable[..., An
         yield shutil, "copy2", shutil.copy
 
 
-class _Listing:
+class _Listing(Iterator["_Entry"], AbstractContextManager):
     """What ``os.scandir`` returns."""
 
     def __init__(self, overlay: Overlay, folder: str) -> None:
         self._entries = iter([_Entry(folder, name) for name in overlay.listdir(folder)])
 
-    def __iter__(self) -> "_Listing":
-        return self
-
     def __next__(self) -> "_Entry":
         return next(self._entries)
-
-    def __enter__(self) -> "_Listing":
-        return self
 
     def __exit__(self, *_: object) -> None:
         self.close()

@@ -47,7 +47,7 @@ class Replacements:
             return own
         given = self.values[name]
         self._used.add(name)
-        if not _is_scalar(own) or isinstance(own, str) != isinstance(given, str):
+        if not isinstance(own, str if isinstance(given, str) else numbers.Real):
             if own is not None:
                 self._misuse = (
                     f"parameter {name!r} is {given!r}, but {place} makes it a "
@@ -113,10 +113,6 @@ def suggestion(word: str, choices: Iterable[str]) -> str:
         return f"Did you mean {by_lowercase[close[0]]!r}?"
     listed = list(by_lowercase.values())
     return f"It has {', '.join(listed[:12]) or 'none'}{', ...' * (len(listed) > 12)}."
-
-
-def _is_scalar(value: Any) -> bool:
-    return isinstance(value, numbers.Real | str)
 
 
 def _like(own: Any, given: Any) -> Any:

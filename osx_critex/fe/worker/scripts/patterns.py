@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass, field
 from typing import Any
 
-from osx_critex.fe.journal import Argument, Command
+from osx_critex.fe.journal import Argument, Command, leading_numbers
 
 _LEVEL = 0.02  # a horizontal resultant below this share of the weight is rounding or imperfection
 _BEAM_LOADS = {"-beamUniform", "beamUniform", "-beamPoint", "beamPoint"}
@@ -72,7 +72,7 @@ class Pattern:
         self.loads.append(load)
         if load.name == "load":
             dimensions = len(ops.nodeCoord(load.args[0]))
-            self._add_force(_leading_numbers(load.args[1:])[:dimensions])
+            self._add_force(leading_numbers(load.args[1:])[:dimensions])
         elif load.name == "eleLoad":
             self._add_element_load(load.args, ops)
 
@@ -85,22 +85,13 @@ class Pattern:
         if kind is None:
             self.has_other_loads = True
             return
-        tags = [int(tag) for tag in _leading_numbers(args[1:])]
+        tags = [int(tag) for tag in leading_numbers(args[1:])]
         for tag in range(tags[0], tags[1] + 1) if args[0] == "-range" else tags:
             try:
                 uniform = "Uniform" in str(args[kind])
-                self._add_force(_beam_force(ops, tag, _leading_numbers(args[kind + 1 :]), uniform))
+                self._add_force(_beam_force(ops, tag, leading_numbers(args[kind + 1 :]), uniform))
             except (ops.OpenSeesError, ValueError):
                 self.has_other_loads = True
-
-
-def _leading_numbers(args: Sequence[Argument]) -> list[float]:
-    numbers = []
-    for word in args:
-        if isinstance(word, str):
-            break
-        numbers.append(float(word))
-    return numbers
 
 
 def _beam_force(ops: Any, tag: int, values: list[float], uniform: bool) -> list[float]:
@@ -125,7 +116,7 @@ def _beam_force(ops: Any, tag: int, values: list[float], uniform: bool) -> list[
 
 def vertical_axes(commands: Sequence[Command]) -> tuple[int, ...]:
     """The axes, from 0, that may point up: y in 2-D; in 3-D, y or z, where the supports are low."""
-    nodes = {c.args[0]: _leading_numbers(c.args[1:4]) for c in commands if c.name == "node"}
+    nodes = {c.args[0]: leading_numbers(c.args[1:4]) for c in commands if c.name == "node"}
     dimensions = max(
         (int(c.option("-ndm") or c.option("-NDM") or _positional_ndm(c)) for c in commands
          if c.name == "model"),

@@ -207,11 +207,8 @@ class Python:
         )
 
     def _failure(self, error: BaseException) -> InputError:
-        frames = [frame for frame, _ in traceback.walk_tb(error.__traceback__)]
-        lines = [line for _, line in traceback.walk_tb(error.__traceback__)]
-        spots = [
-            (frame.f_code.co_filename, line) for frame, line in zip(frames, lines, strict=True)
-        ]
+        trace = traceback.walk_tb(error.__traceback__)
+        spots = [(frame.f_code.co_filename, line) for frame, line in trace]
         if isinstance(error, SyntaxError):
             spots.append((error.filename or "", error.lineno or 0))
         named = [(name, line) for file, line in spots if (name := self._overlay.places.name(file))]

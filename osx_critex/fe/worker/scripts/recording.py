@@ -63,6 +63,11 @@ class Recording:
         """The patterns that the script has not removed."""
         return [pattern for pattern in self.patterns if not pattern.removed]
 
+    @property
+    def unheld(self) -> list[Pattern]:
+        """Those of them that have loads, and have met no ``loadConst``."""
+        return [pattern for pattern in self.present if pattern.loads and pattern.held_at is None]
+
     def has_mass(self) -> bool:
         """Whether a command plainly gives mass. A continuum's density is not recognised."""
         return any(c.name == "mass" or not _MASS_FLAGS.isdisjoint(c.args) for c in self.commands)

@@ -2,6 +2,7 @@
 
 import os
 import time
+from contextlib import suppress
 from pathlib import Path
 from typing import Any, NoReturn
 
@@ -21,15 +22,6 @@ _TIME_FOLLOWED = 0.1
 _TIME_FOLLOWED_UNDER_LOAD_CONTROL = 0.5
 _WARNINGS_QUOTED = 3
 _STATIC_CONTROLS = ("Control", "ArcLength", "MinUnbalDispNorm", "EQPath", "HSConstraint")
-_ANALYSIS_PARTS = {
-    "constraints",
-    "numberer",
-    "system",
-    "test",
-    "algorithm",
-    "integrator",
-    "analysis",
-}
 _SERIES_FILES = {"-filePath": "-values", "-fileTime": "-time"}
 
 
@@ -74,7 +66,7 @@ class Session:
         if name == "wipeAnalysis":
             self._setup.clear()
         self.recording.built |= name in vocabulary.ELEMENTS
-        if name in _ANALYSIS_PARTS:
+        if name in vocabulary.ANALYSIS_PARTS:
             self._setup[name] = command
             if "Transient" in str(self._setup.get("analysis", command).args[:1]):
                 self.recording.transient_setup = tuple(self._setup.values())
@@ -119,7 +111,9 @@ class Session:
             ratios = args * self._modes if len(args) == 1 else args[: self._modes]
             self._keep(command._replace(name="modalDamping", args=ratios))
         elif name == "remove" and args[0] in ("loadPattern", "pattern"):
-            self._remove_pattern(command)
+            for pattern in self.recording.present:
+                if pattern.tag == args[1]:
+                    pattern.removed = command
         elif not (name == "remove" and args[0] in ("recorder", "recorders", "timeSeries")):
             self._keep(command)
 
@@ -135,11 +129,6 @@ class Session:
     def _owner(self, load: Command) -> Pattern | None:
         tag = load.option("-pattern")
         return next((p for p in self.recording.present if p.tag == tag), self._pattern)
-
-    def _remove_pattern(self, command: Command) -> None:
-        for pattern in self.recording.present:
-            if pattern.tag == command.args[1]:
-                pattern.removed = command
 
     def _follow_setup(self, command: Command) -> None:
         kind = str(command.args[0]) if command.args else ""
@@ -225,9 +214,7 @@ class Session:
         outcome = self._step(stage, steps)
         loaded = [pattern for pattern in self.recording.present if pattern.loads]
         stage.factors = {pattern: self._ops.getLoadFactor(pattern.tag) for pattern in loaded}
-        stage.growing = tuple(
-            p for p in loaded if p.held_at is None and p.series_kind != "Constant"
-        )
+        stage.growing = tuple(p for p in self.recording.unheld if p.series_kind != "Constant")
         stage.failure = self._listener.message if outcome else ""
         self._add_stage(stage)
         return int(outcome)
@@ -250,7 +237,7 @@ class Session:
 
     def _may_be_gravity(self, stage: Stage) -> bool:
         """A first analysis that is transient may be settling the model under its own weight."""
-        growing = [p for p in self.recording.present if p.held_at is None and p.loads]
+        growing = self.recording.unheld
         if not stage.load_controlled:
             moving = [pattern for pattern in growing if pattern.series_kind != "Constant"]
             first = not any(other.load_controlled for other in self.recording.stages)
@@ -283,7 +270,7 @@ class Session:
 
     def _stop_in(self, stage: Stage) -> NoReturn:
         recording, where = self.recording, stage.command.place
-        stage.growing = tuple(p for p in recording.present if p.loads and p.held_at is None)
+        stage.growing = tuple(recording.unheld)
         stage.ran = False
         self._add_stage(stage)
         recording.notes.append(
@@ -296,9 +283,7 @@ class Session:
 def _numbers_in(path: Argument) -> list[float]:
     """The numbers up to the first other word, as OpenSees reads them; none if there is no file."""
     numbers: list[float] = []
-    try:
+    with suppress(OSError, ValueError):
         for word in Path(str(path)).read_bytes().split():
             numbers.append(float(word))
-    except (OSError, ValueError):
-        pass
     return numbers

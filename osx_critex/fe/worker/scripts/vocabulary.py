@@ -5,10 +5,8 @@ def _words(text: str) -> frozenset[str]:
     return frozenset(text.split())
 
 
-ANALYSIS_SETUP = _words("""
-    algorithm analysis constraints integrator numberer system test wipeAnalysis initialize
-    loadConst setTime
-""")
+ANALYSIS_PARTS = _words("algorithm analysis constraints integrator numberer system test")
+ANALYSIS_SETUP = ANALYSIS_PARTS | _words("wipeAnalysis initialize loadConst setTime")
 """Kept only where they serve an analysis that is kept."""
 
 LOADS = frozenset({"load", "eleLoad", "sp"})
