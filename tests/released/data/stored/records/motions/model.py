@@ -1,0 +1,1 @@
+# The study's model up to the start of the earthquake, written by osx-critex. Parameters
