@@ -47,6 +47,10 @@ class Span:
                 break
         return self.after(offset)
 
+    def first(self, lines: int = 1) -> "Span":
+        """The first ``lines`` lines alone."""
+        return self.before(self.below(lines).start)
+
     def lines(self) -> Iterator["Span"]:
         """Each line, without its ending."""
         return self._pieces(0)

@@ -30,7 +30,7 @@ def _channel(section: Span) -> Channel:
     count, duration = int(size[1]), number(section, size[2])
     values = read_counted(reals.below(_BLOCK_LINES).until("/&"), count)
     rate_line = reals.below()
-    rate = float(read_numbers(rate_line.before(rate_line.below().start))[:1].sum())
+    rate = float(read_numbers(rate_line.first())[:1].sum())
     if rate <= 0 or not math.isclose(count / rate, duration, rel_tol=1e-3, abs_tol=1.5 / rate):
         raise rate_line.error(
             f"{count:,} points at {rate:g} a second do not last the stated {duration:g} s, so "

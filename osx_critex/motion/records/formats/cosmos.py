@@ -35,12 +35,10 @@ def _kind(section: Span) -> str:
 
 
 def _header(section: Span, kind: str) -> Array:
-    found = section.require(
-        rf"^ *(\d{{1,4}}) {kind}[- ]header values follow on +(\d{{1,3}}) lines",
-        f"its {kind} values",
-    )
+    opening = rf"^ *(\d{{1,4}}) {kind}[- ]header values follow on +(\d{{1,3}}) lines"
+    found = section.require(opening, f"its {kind} values")
     body = section.after(found.start()).below()
-    values = read_counted(body.before(body.below(int(found[2])).start), int(found[1]))
+    values = read_counted(body.first(int(found[2])), int(found[1]))
     if len(values) <= _PEAK:
         raise body.error(f"the {kind} header is too short for COSMOS 1.20. Get the file again.")
     return values
@@ -57,16 +55,12 @@ def _channel(section: Span) -> Channel:
             f"{count:,} points at the header's step of {dt:g} s do not last the stated "
             f"{seconds:g} s, so the time step is in doubt. Get the file again from its provider."
         )
-    return Channel(
-        line,
-        _name(section.before(line.start)),
-        read_counted(line.below().until("End-of-data|/&"), count),
-        unit,
-        dt,
-        corrected=_kind(section).lower().startswith("corrected"),
-        peak=None if reals[_PEAK] == _UNKNOWN else float(reals[_PEAK]) * unit,
-        vertical=integers[_AZIMUTH] in _UP_DOWN_OR_VERTICAL,
-    )
+    name = _name(section.before(line.start))
+    values = read_counted(line.below().until("End-of-data|/&"), count)
+    corrected = _kind(section).lower().startswith("corrected")
+    peak = None if reals[_PEAK] == _UNKNOWN else float(reals[_PEAK]) * unit
+    vertical = integers[_AZIMUTH] in _UP_DOWN_OR_VERTICAL
+    return Channel(line, name, values, unit, dt, corrected, peak, vertical)
 
 
 def _name(header: Span) -> str:

@@ -22,17 +22,10 @@ def read(file: Span) -> list[Channel]:
         raise not_acceleration(line, kind[:40] or "an unknown quantity")
     header = file.after(line.start).until(r"[-+.\d]|(?:nan|inf)\b")
     values = read_counted(file.after(header.end), max(int(number(*entry("NDATA"))), 0))
-    units = entry("UNITS")
+    units_line, units = entry("UNITS")
+    name, unit = entry("STREAM")[1], stated_unit(units_line, units)
+    dt = number(*entry("SAMPLING_INTERVAL_S"))
+    corrected = bool(file.find(r"^ *BASELINE_CORRECTION: *BASELINE REMOVED"))
     stated = file.find(r"^ *PGA_CM/S\^2:(.*)")
-    peak = to_number(stated[1]) if stated else None
-    return [
-        Channel(
-            units[0],
-            entry("STREAM")[1],
-            values,
-            stated_unit(*units),
-            number(*entry("SAMPLING_INTERVAL_S")),
-            corrected=bool(file.find(r"^ *BASELINE_CORRECTION: *BASELINE REMOVED")),
-            peak=peak * METRES["cm"] if peak else None,
-        )
-    ]
+    peak = gals * METRES["cm"] if stated and (gals := to_number(stated[1])) else None
+    return [Channel(units_line, name, values, unit, dt, corrected, peak)]

@@ -23,21 +23,14 @@ def read(file: Span) -> list[Channel]:
 def _channel(section: Span) -> Channel:
     name = section.require(r"^ *Component +(\S+)", "the component")[1]
     step = section.require(rf"(?:data at|at intervals of) +({NUMBER}) +s", "the time step")
-    peak = section.require(rf"^ *Acceleration: +peak +({NUMBER}) +(\S+)", "the unit")
-    line = section.after(peak.start())
-    unit = stated_unit(line, peak[2])
+    stated = section.require(rf"^ *Acceleration: +peak +({NUMBER}) +(\S+)", "the unit")
+    line = section.after(stated.start())
+    peak_unit = stated_unit(line, stated[2])
     raw = section.find(r"^ *Raw readings in units of +(\S+ \S+)")
-    at_integers = line.after(line.require(r"^ *Displacement", "the displacement").start()).below()
-    at_reals = at_integers.below(_INTEGER_LINES)
-    integers = read_counted(at_integers.before(at_reals.start), 40)
+    numbers = line.after(line.require(r"^ *Displacement", "the displacement").start()).below()
+    integers = read_counted(numbers.first(_INTEGER_LINES), 40)
     counts = [max(int(count), 0) for count in integers[_COUNTS]]
-    series = read_counted(at_reals.below(_REAL_LINES), sum(counts))
-    return Channel(
-        line,
-        name,
-        series[: counts[0]],
-        stated_unit(section.after(raw.start()), raw[1]) if raw else unit,
-        number(section, step[1]),
-        corrected=raw is None,
-        peak=number(line, peak[1]) * unit,
-    )
+    series = read_counted(numbers.below(_INTEGER_LINES + _REAL_LINES), sum(counts))
+    unit = stated_unit(section.after(raw.start()), raw[1]) if raw else peak_unit
+    dt, peak = number(section, step[1]), number(line, stated[1]) * peak_unit
+    return Channel(line, name, series[: counts[0]], unit, dt, corrected=raw is None, peak=peak)

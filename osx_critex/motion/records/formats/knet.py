@@ -32,16 +32,9 @@ def read(file: Span) -> list[Channel]:
     memo = file.require(r"^ *Memo\.", "its last line, Memo.")
     counts = read_counted(file.after(memo.start()).below(), max(round(rate * seconds), 1))
     unit = stated_unit(line, scale[2])
-    peak = file.find(rf"^ *Max\. Acc\. \(gal\)\s+({NUMBER})")
-    return [
-        Channel(
-            line,
-            _KIK_NET.get(direction, direction),
-            # The format's own peak is measured from the mean count.
-            (counts - counts.mean()) * (full_scale / full_count),
-            unit,
-            1 / rate,
-            corrected=False,
-            peak=number(file, peak[1]) * unit if peak else None,
-        )
-    ]
+    # The format's own peak is measured from the mean count.
+    values = (counts - counts.mean()) * (full_scale / full_count)
+    stated = file.find(rf"^ *Max\. Acc\. \(gal\)\s+({NUMBER})")
+    peak = number(file, stated[1]) * unit if stated else None
+    name = _KIK_NET.get(direction, direction)
+    return [Channel(line, name, values, unit, 1 / rate, corrected=False, peak=peak)]

@@ -8,6 +8,7 @@ from osx_critex.motion.records.titles import read_titles
 
 NAME = "PEER AT2"
 
+_OPENING = r"\A\s*(?:PEER|PACIFIC ENG).*\n.*\n.*TIME (?:SERIES|HISTORY) IN UNITS"
 _GAP = r"[ \t,;\"]{0,40}"
 _STEP = rf"(\d{{0,3}},\d{{1,12}}(?![\d.])|{NUMBER})"
 _COUNT_AND_STEP = (
@@ -24,12 +25,9 @@ def _count_and_step(file: Span) -> re.Match[str] | None:
 def recognises(file: Span) -> bool:
     found = _count_and_step(file)
     if found is None:
-        return bool(
-            file.find(r"\A\s*(?:PEER|PACIFIC ENG).*\n.*\n.*TIME (?:SERIES|HISTORY) IN UNITS")
-        )
+        return bool(file.find(_OPENING))
     # A table may quote the line above its own headings.
-    below = file.after(found.end()).below()
-    return not below.before(below.below(3).start).find(r"^\W{0,20}(?:time|t\b|acc)")
+    return not file.after(found.end()).below().first(3).find(r"^\W{0,20}(?:time|t\b|acc)")
 
 
 def read(file: Span) -> list[Channel]:

@@ -30,25 +30,17 @@ def read(file: Span) -> list[Channel]:
     at_integers = top.below(_TEXT_LINES)
     at_reals = at_integers.below(_INTEGER_LINES)
     rest = at_reals.below(_REAL_LINES)
-    integers = read_counted(at_integers.before(at_reals.start), 48)
-    reals = read_counted(at_reals.before(rest.start), 50)
+    integers = read_counted(at_integers.first(_INTEGER_LINES), 48)
+    reals = read_counted(at_reals.first(_REAL_LINES), 50)
     data = rest.after(rest.until(r"[^|\s]").end)
     count, rate = max(int(integers[_COUNT]), 0), float(reals[_RATE])
     if 0 < rate < _UNKNOWN_REAL:
         values, dt = read_counted(data, count), 1 / rate
     else:
         values, dt = read_pairs(data, count // 2)
-    component = top.find(r"component *= *(\S+)")
-    peak = float(abs(reals[[_HIGHEST, _LOWEST]]).max())
-    return [
-        Channel(
-            top,
-            component[1] if component else "",
-            values,
-            METRES["cm"],
-            dt,
-            corrected=kind[1].upper().startswith("CORRECTED"),
-            peak=peak * METRES["cm"] if peak < _UNKNOWN_REAL else None,
-            vertical=integers[_FROM_UP] in (0, 180),
-        )
-    ]
+    name = component[1] if (component := top.find(r"component *= *(\S+)")) else ""
+    corrected = kind[1].upper().startswith("CORRECTED")
+    largest = float(abs(reals[[_HIGHEST, _LOWEST]]).max())
+    peak = largest * METRES["cm"] if largest < _UNKNOWN_REAL else None
+    vertical = integers[_FROM_UP] in (0, 180)
+    return [Channel(top, name, values, METRES["cm"], dt, corrected, peak, vertical)]
