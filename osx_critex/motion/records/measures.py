@@ -50,7 +50,7 @@ class Measures:
 def measure(record: Record, band: tuple[float, float]) -> Measures:
     """Measure a record as it is, integrating from rest; its spectrum is on ``band`` (rad/s)."""
     velocity, displacement = integrate(record.acceleration, record.dt)
-    pgd = float(np.abs(displacement).max())
+    pgv, pgd = float(np.abs(velocity).max()), float(np.abs(displacement).max())
     warnings = list(record.warnings)
     if abs(displacement[-1]) > _DRIFT * pgd or record.corrected is False:
         state = "is uncorrected" if record.corrected is False else "ends far from where it began"
@@ -58,26 +58,12 @@ def measure(record: Record, band: tuple[float, float]) -> Measures:
             f"it {state}, so PGV and PGD may be drift. Correct its baseline, or filter it."
         )
     try:
-        strong = _strong_motion(record, band)
+        spectrum = smoothed_spectrum(record, band)
+        energy = float(np.mean(strong_part(record) ** 2))
+        fits = fit_envelope(record), fit_kanai_tajimi(spectrum)
+        strong = StrongMotion(strong_window(record), energy, spectrum, *fits)
     except InputError as error:
         strong = None
         warnings.append(str(error).replace(record.label, "it", 1))
-    return Measures(
-        record,
-        pgv=float(np.abs(velocity).max()),
-        pgd=pgd,
-        arias_intensity=math.pi / (2 * GRAVITY) * float(cumulative_energy(record)[-1]),
-        strong=strong,
-        warnings=tuple(warnings),
-    )
-
-
-def _strong_motion(record: Record, band: tuple[float, float]) -> StrongMotion:
-    spectrum = smoothed_spectrum(record, band)
-    return StrongMotion(
-        window=strong_window(record),
-        energy=float(np.mean(strong_part(record) ** 2)),
-        spectrum=spectrum,
-        envelope=fit_envelope(record),
-        kanai_tajimi=fit_kanai_tajimi(spectrum),
-    )
+    arias_intensity = math.pi / (2 * GRAVITY) * float(cumulative_energy(record)[-1])
+    return Measures(record, pgv, pgd, arias_intensity, strong, tuple(warnings))

@@ -61,18 +61,13 @@ def read_records(
     # Absurd values overflow on their way to the refusal that names them.
     with np.errstate(all="ignore"):
         found = reader.read(file) if reader else plain.read(file, layout)
-        return [
-            _record(channel, (reader or plain).NAME, scale, dt)
-            for channel in _selected(found, channels, path)
-        ]
+        places = {place for choice in channels for place in _places(found, choice, path)}
+        kept = [found[place] for place in sorted(places)] if channels else found
+        return [_record(channel, (reader or plain).NAME, scale, dt) for channel in kept]
 
 
-def _selected(found: list[Channel], wanted: Sequence[int | str], path: str | Path) -> list[Channel]:
-    places = {place for choice in wanted for place in _places(found, str(choice).strip(), path)}
-    return [channel for place, channel in enumerate(found) if not wanted or place in places]
-
-
-def _places(found: list[Channel], choice: str, path: str | Path) -> list[int]:
+def _places(found: list[Channel], choice: int | str, path: str | Path) -> list[int]:
+    choice = str(choice).strip()
     if choice in [str(place + 1) for place in range(len(found))]:
         return [int(choice) - 1]
     names = [channel.name.casefold() for channel in found]
@@ -98,18 +93,9 @@ def _record(channel: Channel, format: str, unit: float | None, dt: float | None)
             "ground motion reaches. Check the unit, and that the numbers are all accelerations."
         )
     name = Path(where.path).name
-    return Record(
-        name,
-        channel.name,
-        dt,
-        acceleration,
-        vertical=bool(channel.vertical)
-        or is_vertical(channel.name)
-        or bool(_VERTICAL_FILE.search(name)),
-        corrected=channel.corrected,
-        format=format,
-        warnings=(*channel.warnings, *_doubts(channel, pga, dt)),
-    )
+    vertical = bool(channel.vertical or is_vertical(channel.name) or _VERTICAL_FILE.search(name))
+    doubts = (*channel.warnings, *_doubts(channel, pga, dt))
+    return Record(name, channel.name, dt, acceleration, vertical, channel.corrected, format, doubts)
 
 
 def _settled(channel: Channel, unit: float | None, dt: float | None) -> tuple[float, float]:
@@ -133,14 +119,11 @@ def _settled(channel: Channel, unit: float | None, dt: float | None) -> tuple[fl
     unit, dt = channel.unit or unit, channel.dt or dt
     if unit and dt:
         return unit, dt
-    lacks, options = zip(
-        *([] if unit else [("unit", f"--unit ({KNOWN_UNITS})")]),
-        *([] if dt else [("time step", "--dt (seconds)")]),
-        strict=True,
-    )
+    lacks = {} if unit else {"unit": f"--unit ({KNOWN_UNITS})"}
+    lacks |= {} if dt else {"time step": "--dt (seconds)"}
     raise where.error(
-        f"the file states no {' and no '.join(lacks)}. Give {' and '.join(options)}, or the same "
-        "key in the study's entry for this file."
+        f"the file states no {' and no '.join(lacks)}. Give {' and '.join(lacks.values())}, or the "
+        "same key in the study's entry for this file."
     )
 
 

@@ -82,13 +82,9 @@ def read_titles(lines: list[Span], *, headed: bool = False) -> Titles:
                 f"the header states two time steps, {steps[0][1]:g} and {step:g} s. "
                 "Remove the one that is not the data's."
             )
-    counts = [int(found[1]) for _, text in texts if (found := _COUNT.search(text))]
-    return Titles(
-        unit=units[0][1] if units else None,
-        unit_line=units[0][0] if units else None,
-        dt=steps[0][1] if steps else None,
-        count=counts[0] if counts else None,
-    )
+    unit_line, first_unit = units[0] if units else (None, None)
+    count = next((int(found[1]) for _, text in texts if (found := _COUNT.search(text))), None)
+    return Titles(first_unit, unit_line, steps[0][1] if steps else None, count)
 
 
 def states_a_number(line: Span) -> bool:

@@ -3,6 +3,7 @@
 import math
 import re
 from dataclasses import replace
+from itertools import combinations
 from typing import Literal
 
 import numpy as np
@@ -26,10 +27,6 @@ from osx_critex.motion.records.titles import Titles, read_titles
 
 Layout = Literal["rows", "columns"]
 
-_LAYOUT_REMEDY = (
-    "Give --layout rows or --layout columns (layout in a study), or head each column with a name."
-)
-
 
 def read(file: Span, layout: Layout | None) -> list[Channel]:
     """The channels of a table of numbers."""
@@ -42,14 +39,13 @@ def read(file: Span, layout: Layout | None) -> list[Channel]:
     series = _series(table, headings, roles)
     counted = len(series) < len(roles)
     named = any(headings[column].name for column in series)
+    numbers = np.concatenate([table.rows.ravel(), table.rest])
 
     if len(clocks) > 1 and _alternates(table, clocks, series):
-        numbers = np.concatenate([table.rows.ravel(), table.rest])
         dt = even_step(numbers[::2], lambda sample: table.line_of(sample // len(clocks)))
         channels = [_along_rows(table, numbers[1::2], headings[1].unit, dt)]
     elif not counted and len(series) > 1 and _runs_along_rows(table, layout, named):
-        values = np.concatenate([table.rows.ravel(), table.rest])
-        channels = [_along_rows(table, values, headings[0].unit, None)]
+        channels = [_along_rows(table, numbers, headings[0].unit, None)]
     else:
         channels = _down_columns(table, headings, series, _step(table, headings, clocks), layout)
     return [_with_titles(channel, titles, table) for channel in channels]
@@ -122,7 +118,8 @@ def _runs_along_rows(table: NumberTable, layout: Layout | None, named: bool) -> 
         return True
     raise table.body.error(
         f"these {width} columns may be {width} channels, or one series that runs along the rows. "
-        + _LAYOUT_REMEDY
+        "Give --layout rows or --layout columns (layout in a study), or head each column with a "
+        "name."
     )
 
 
@@ -163,17 +160,13 @@ def _down_columns(
         series, warnings = _unnamed_channels(table, series, layout)
     if dt is None and re.search(r'\n[ \t,;"]*\n', str(table.body)):
         warnings.append("blank rows among its values were skipped. Check that none is a lost one.")
-    return [
-        Channel(
-            table.titles[-1] if headings[column].unit else table.body,
-            headings[column].name or (f"column {column + 1}" if len(series) > 1 else ""),
-            table.rows[:, column],
-            headings[column].unit,
-            dt,
-            warnings=tuple(warnings),
-        )
-        for column in series
-    ]
+    channels = []
+    for column in series:
+        heading, values = headings[column], table.rows[:, column]
+        where = table.titles[-1] if heading.unit else table.body
+        name = heading.name or (f"column {column + 1}" if len(series) > 1 else "")
+        channels.append(Channel(where, name, values, heading.unit, dt, warnings=tuple(warnings)))
+    return channels
 
 
 def _stated_channels(headings: list[Heading], series: list[int]) -> tuple[list[int], list[str]]:
@@ -204,11 +197,8 @@ def _unnamed_channels(
             "each row seems to hold a time and then several successive samples. Remove the times "
             "and give dt or, for channels, give --layout columns (layout in a study)."
         )
-    integrals = [
-        j
-        for j in series[:12]
-        if any(integrates(rows[:, j], rows[:, i]) for i in series[:12] if i < j)
-    ]
+    pairs = combinations(series[:12], 2)
+    integrals = sorted({j for i, j in pairs if integrates(rows[:, j], rows[:, i])})
     kept = [column for column in series if column not in integrals]
     warnings = [
         f"column {column + 1} is the integral of an earlier one, so a velocity or a displacement, "

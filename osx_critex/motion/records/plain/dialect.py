@@ -10,10 +10,8 @@ from osx_critex.motion.records.source import Span
 _SAMPLE_CHARACTERS = 200_000
 _NAMES = {".": "point", ",": "comma"}
 _GROUPED = {
-    mark: re.compile(
-        rf"[-+−]?[1-9]\d{{0,2}}(?:{re.escape(mark)}\d{{3}})+(?:{re.escape(other)}\d*)?"
-    )
-    for mark, other in (".,", ",.")
+    ".": re.compile(r"[-+−]?[1-9]\d{0,2}(?:\.\d{3})+(?:,\d*)?"),
+    ",": re.compile(r"[-+−]?[1-9]\d{0,2}(?:,\d{3})+(?:\.\d*)?"),
 }
 _SPACED = re.compile(r"[-+−]?[1-9]\d{0,2}(?:[ \u202f'’]\d{3})+(?:[.,]\d*)?")
 

@@ -69,10 +69,8 @@ def read_headings(table: NumberTable) -> tuple[list[Heading], list[Span]]:
 
 def _cells(line: Span, table: NumberTable) -> list[str] | None:
     """The line's cells above the filled columns; ``None`` if it is not a row of headings."""
-    text, count = (
-        _COMMENT.sub("", unicodedata.normalize("NFKC", str(line)[:20_000])),
-        len(table.filled),
-    )
+    text = _COMMENT.sub("", unicodedata.normalize("NFKC", str(line)[:20_000]))
+    count = len(table.filled)
     if re.search(r"[=:]\s*[-+.\d]", text.replace("Unnamed:", "")) or states_a_number(line):
         return None
     if count == 1:
@@ -95,9 +93,8 @@ def _cells(line: Span, table: NumberTable) -> list[str] | None:
 
 def _is_unit(cell: str) -> bool:
     word = cell.strip("()[] ")
-    return word in ("", "-") or bool(
-        seconds_in(word) or acceleration_unit(word) or other_quantity(word)
-    )
+    known = seconds_in(word) or acceleration_unit(word) or other_quantity(word)
+    return bool(known) or word in ("", "-")
 
 
 def _first_word(text: str) -> str:
@@ -112,8 +109,7 @@ def _heading(line: Span, cell: str) -> Heading:
     # The unit is in brackets, or else ends the heading: acc_g, "acc in cm/s2", a/g.
     starts = [0, *(found.end() for found in re.finditer(r"[\s_,/]+(?=[^\d\s_])", bare))]
     endings = [bare[start:] for start in starts]
-    named = next((name for name, sign in _OTHER.items() if sign.search(lower)), None)
-    if named:
+    if named := next((name for name, sign in _OTHER.items() if sign.search(lower)), None):
         return Heading(bare, "other", quantity=named)
     for text in (*bracketed, *endings):
         if unit := acceleration_unit(text):
@@ -123,7 +119,10 @@ def _heading(line: Span, cell: str) -> Heading:
             return Heading(name, "acceleration", unit)
     timed = _TIME.fullmatch(_first_word(bare)) or {"s", "ms", "sec"} & set(bracketed)
     if timed and not _ACCELERATION.search(lower):
-        return _time_heading(line, bare, bracketed, endings)
+        unit = next(filter(None, map(seconds_in, (*bracketed, *endings))), None)
+        if unit is None and bracketed:
+            raise line.error(f"the time unit {bracketed[0]!r} is not known. Give times in s or ms.")
+        return Heading(bare, "time", unit)
     if quantity := next(filter(None, map(other_quantity, (*bracketed, *endings[1:]))), None):
         return Heading(bare, "other", quantity=quantity)
     for text in bracketed:
@@ -141,10 +140,3 @@ def _refuse_scaled(line: Span, cell: str, unit: str) -> None:
             f"the heading {cell!r} scales its unit in a way that reads two ways. "
             "Put the factor inside the unit's brackets, as in (0.001 g)."
         )
-
-
-def _time_heading(line: Span, name: str, bracketed: list[str], endings: list[str]) -> Heading:
-    unit = next(filter(None, map(seconds_in, (*bracketed, *endings))), None)
-    if unit is None and bracketed:
-        raise line.error(f"the time unit {bracketed[0]!r} is not known. Give times in s or ms.")
-    return Heading(name, "time", unit)

@@ -66,12 +66,9 @@ def is_blank(line: Span) -> bool:
 def _is_data(line: Span) -> bool:
     """Whether a line is a row of values, however damaged: such a line is never skipped as text."""
     text = str(line).lstrip()[:2000]
-    if is_blank(line) or re.fullmatch(r"\s*(?:\*{1,3}|\*{20,}|#{2,3}|#{20,})\s*", text):
+    if re.fullmatch(r"(?:\*{1,3}|\*{20,}|#{2,3}|#{20,})\s*", text):
         return False
-    if _NUMBER_THEN_CELL.match(text):
-        return True
-    text = _MISSING.sub("0", text)
-    return bool(_STARTS_AS_NUMBER.match(text)) and not _WORD.search(text)
+    return bool(_NUMBER_THEN_CELL.match(text)) or _is_value(_MISSING.sub("0", text))
 
 
 def read_table(file: Span) -> NumberTable:
@@ -116,9 +113,8 @@ def _filled(body: Span, dialect: Dialect) -> list[int]:
     rows = [dialect.cells(str(line)) for line in itertools.islice(body.lines(), _SAMPLE_ROWS)]
     if dialect.delimiter is None:
         return list(range(len(rows[0])))
-    return sorted({place for row in rows for place, cell in enumerate(row) if _is_value(cell)}) or [
-        0
-    ]
+    places = {place for row in rows for place, cell in enumerate(row) if _is_value(cell)}
+    return sorted(places) or [0]
 
 
 def _is_value(cell: str) -> bool:
