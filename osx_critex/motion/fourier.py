@@ -100,9 +100,8 @@ def fourier_integral(function: Callable[[Array], Array], end: float, omega: Arra
         middle, half = (low + high) / 2, (high - low) / 2
         series = fit @ function(middle + half * nodes)
         misfit = np.abs(legendre.legval(probes, series) - function(middle + half * probes)).max()
-        if misfit > 100 * _PANEL_ERROR * max(np.abs(series).max(), 1.0) and (
-            misfit * half > _PANEL_ERROR
-        ):
+        round_off = 100 * _PANEL_ERROR * max(np.abs(series).max(), 1.0)
+        if misfit > round_off and misfit * half > _PANEL_ERROR:
             panels += [(low, middle), (middle, high)]
             continue
         degrees = _DEGREES[np.abs(series) * half > _PANEL_ERROR / 100]

@@ -25,9 +25,8 @@ _FADE = Polynomial([0, 0, 0, 10, -15, 6])
 def coefficients(matrix: SpectralMatrix, u: Array) -> ComplexArray:
     """Z[..., m, bins] from standard normals ``u[..., 2 m bins]``, ordered as [2, m, bins]."""
     parts = u.reshape(*u.shape[:-1], 2, matrix.inputs, len(matrix.grid))
-    return np.einsum(
-        "njk,...kn->...jn", matrix.factor, parts[..., 0, :, :] - 1j * parts[..., 1, :, :]
-    )
+    normals = parts[..., 0, :, :] - 1j * parts[..., 1, :, :]
+    return np.einsum("njk,...kn->...jn", matrix.factor, normals)
 
 
 def standard_gradient(matrix: SpectralMatrix, sensitivity: ComplexArray) -> Array:
@@ -147,9 +146,8 @@ class HarmonicSeries:
     def _start(self) -> tuple[ComplexArray, ComplexArray]:
         """Each harmonic's velocity and displacement at the first instant, by eq. 9."""
         omega, first = self.grid.omega, float(self.time[0])
-        beyond = (
-            self._envelope_at(np.array([_HORIZON])) * np.exp(1j * omega * _HORIZON) * 1j / omega
-        )
+        last = self._envelope_at(np.array([_HORIZON]))
+        beyond = last * np.exp(1j * omega * _HORIZON) * 1j / omega
         velocity = -fourier_integral(self._envelope_at, _HORIZON, omega) - beyond
         if first <= 0:
             return velocity, first * velocity
@@ -160,16 +158,12 @@ class HarmonicSeries:
     @cached_property
     def _gauss_points(self) -> list[tuple[ComplexArray, Array, float]]:
         """For each point of a step: each bin's turn to it, its weights, and the time left."""
-        count = 3 + int(self.grid.omega.max() * self.dt)
-        nodes, weights = legendre.leggauss(count)
-        return [
-            (
-                np.exp(1j * self.grid.omega * delay),
-                weight * self._envelope_at(self.time[:-1] + delay),
-                self.dt - delay,
-            )
-            for delay, weight in zip(self.dt * (nodes + 1) / 2, self.dt * weights / 2, strict=True)
-        ]
+        nodes, weights = legendre.leggauss(3 + int(self.grid.omega.max() * self.dt))
+        delays = self.dt * (nodes + 1) / 2
+        turns = np.exp(1j * np.outer(delays, self.grid.omega))
+        envelope = np.array([self._envelope_at(self.time[:-1] + delay) for delay in delays])
+        weighted = self.dt * weights[:, None] / 2 * envelope
+        return list(zip(turns, weighted, self.dt - delays, strict=True))
 
     def _integrals(self, z: ComplexArray) -> tuple[Array, Array]:
         velocity, displacement = np.zeros((2, *z.shape[:-1], len(self.time)))
