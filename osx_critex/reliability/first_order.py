@@ -129,7 +129,14 @@ def form(
     (1.881, True)
     """
     state = LimitState(g, variables, correlation, vectorized, workers)
-    search = _search(method, tolerance, max_iterations, step)
+    searches: dict[str, Callable[..., DesignPoint]] = {
+        "hlrf": functools.partial(hlrf, step=step),
+        "slsqp": functools.partial(slsqp, step=step),
+        "response-surface": functools.partial(bucher_bourgund, shrink=0.4),
+    }
+    if method not in searches:
+        raise InputError(f"method {method!r} is not known. Use one of {', '.join(searches)}.")
+    search = functools.partial(searches[method], tolerance=tolerance, max_iterations=max_iterations)
     return FormResult.of(search(state, state.start(start)), state.joint)
 
 
@@ -155,22 +162,9 @@ def design_points(
     [2.5, 3.5]
     """
     state = LimitState(g, variables, correlation, vectorized, workers)
-    search = _search("hlrf", tolerance, max_iterations, step)
+    search = functools.partial(hlrf, tolerance=tolerance, max_iterations=max_iterations, step=step)
     found, status, calls = find_all(state, len(state.joint), search, max_searches)
     points = tuple(FormResult.of(point, state.joint) for point in found)
     if status != CONVERGED:
         return SystemResult.unfinished(points, status, calls)
     return SystemResult.of(points, calls, sign=-1 if found[0].beta < 0 else 1)
-
-
-def _search(
-    method: Method, tolerance: float, max_iterations: int, step: float
-) -> Callable[..., DesignPoint]:
-    searches: dict[str, Callable[..., DesignPoint]] = {
-        "hlrf": functools.partial(hlrf, step=step),
-        "slsqp": functools.partial(slsqp, step=step),
-        "response-surface": functools.partial(bucher_bourgund, shrink=0.4),
-    }
-    if method not in searches:
-        raise InputError(f"method {method!r} is not known. Use one of {', '.join(searches)}.")
-    return functools.partial(searches[method], tolerance=tolerance, max_iterations=max_iterations)

@@ -43,7 +43,10 @@ class Joint:
             raise InputError("no variable is random; give at least one a distribution.")
         self.names = tuple(self.variables)
         self.correlation = _matrix(correlation, self.names)
-        self.normal_correlation = self._normal_correlation()
+        self.normal_correlation = normal = np.eye(len(self))
+        for i, j in np.argwhere(np.triu(self.correlation, 1)):
+            pair = {name: self.variables[name] for name in (self.names[i], self.names[j])}
+            normal[i, j] = normal[j, i] = _nataf(pair, self.correlation[i, j])
         try:
             self.cholesky = np.linalg.cholesky(self.normal_correlation)
         except np.linalg.LinAlgError:
@@ -91,13 +94,6 @@ class Joint:
             return rng.standard_normal((samples, len(self)))
         strata = rng.permuted(np.tile(np.arange(samples), (len(self), 1)), axis=1).T
         return scipy.special.ndtri((strata + rng.random(strata.shape)) / samples)
-
-    def _normal_correlation(self) -> Array:
-        matrix = np.eye(len(self))
-        for i, j in zip(*np.nonzero(np.triu(self.correlation, 1)), strict=True):
-            pair = {name: self.variables[name] for name in (self.names[i], self.names[j])}
-            matrix[i, j] = matrix[j, i] = _nataf(pair, self.correlation[i, j])
-        return matrix
 
 
 def _matrix(given: Correlation, names: tuple[str, ...]) -> Array:

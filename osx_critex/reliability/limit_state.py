@@ -46,15 +46,13 @@ class LimitState:
     def __call__(self, points: Array) -> Array:
         with np.errstate(over="ignore"):
             x = self.joint.from_standard(points)
+        call = functools.partial(_call, self._g, self.joint.constants)
         if self._vectorized:
-            values = self._g(
-                **dict(zip(self.joint.names, x.T, strict=True)), **self.joint.constants
-            )
+            values = call(dict(zip(self.joint.names, x.T, strict=True)))
         else:
             # numpy's numbers turn a negative root or a zero divisor into NaN or infinity, which
             # the methods report; Python's would give a complex number or raise.
             rows = [dict(zip(self.joint.names, row, strict=True)) for row in x]
-            call = functools.partial(_call, self._g, self.joint.constants)
             values = list(self._map(call, rows))
         return _numbers(values, len(points))
 
@@ -70,7 +68,7 @@ class LimitState:
         return self.joint.to_standard(list(values.values())) if given else np.zeros(len(values))
 
 
-def _call(g: Function, constants: Mapping[str, Any], values: Mapping[str, float]) -> Any:
+def _call(g: Function, constants: Mapping[str, Any], values: Mapping[str, Any]) -> Any:
     return g(**values, **constants)
 
 

@@ -163,22 +163,23 @@ def _obstacle(here: _Iterate) -> str | None:
     return None
 
 
+def _ending(here: _Iterate, tolerance: float) -> str | None:
+    """The status of a descent that cannot or need not go on from here."""
+    return _obstacle(here) or (CONVERGED if here.residual <= tolerance else None)
+
+
 def _hlrf_descent(
     g: Counted, here: _Iterate, tolerance: float, max_iterations: int
 ) -> tuple[_Iterate, str, int]:
     relaxation = 1.0
-    for iteration in range(max_iterations + 1):
-        if obstacle := _obstacle(here):
-            return here, obstacle, iteration
-        if here.residual <= tolerance:
-            return here, CONVERGED, iteration
-        if iteration == max_iterations:
-            break
+    for iteration in range(max_iterations):
+        if status := _ending(here, tolerance):
+            return here, status, iteration
         there = _line_search(g, here, here.to_surface - relaxation * here.tangential(here.u))
         if there is None:
             return here, _STALLED, iteration
         relaxation, here = _relaxation(here, there), there
-    return here, ITERATION_LIMIT, max_iterations
+    return here, _ending(here, tolerance) or ITERATION_LIMIT, max_iterations
 
 
 def _line_search(g: Counted, here: _Iterate, step: Array) -> _Iterate | None:
@@ -243,8 +244,5 @@ def _slsqp_descent(
     if not np.isfinite(found.x).all():
         return first, UNDEFINED, found.nit
     here = _Iterate(found.x, value(tuple(found.x)), gradient(tuple(found.x)))
-    if obstacle := _obstacle(here):
-        return here, obstacle, found.nit
-    if here.residual <= tolerance:
-        return here, CONVERGED, found.nit
-    return here, ITERATION_LIMIT if found.nit >= max_iterations else _STALLED, found.nit
+    unfinished = ITERATION_LIMIT if found.nit >= max_iterations else _STALLED
+    return here, _ending(here, tolerance) or unfinished, found.nit

@@ -73,16 +73,9 @@ def sorm(
             curvatures = np.linalg.eigvalsh(hessian) / np.linalg.norm(first.search.gradient)
             beta = _corrected(first.beta, curvatures, formula)
             status = CONVERGED if math.isfinite(beta) else "the surface is too curved for SORM"
-    return SormResult(
-        beta=beta,
-        failure_probability=float(ndtr(-beta)),
-        converged=status == CONVERGED,
-        status=status,
-        calls=counted.calls,
-        formula=formula,
-        curvatures=tuple(curvatures.tolist()),
-        form=first,
-    )
+    p, principal = float(ndtr(-beta)), tuple(curvatures.tolist())
+    converged = status == CONVERGED
+    return SormResult(beta, p, converged, status, counted.calls, formula, principal, first)
 
 
 def _tangent_hessian(g: Counted, point: DesignPoint, step: float) -> Array:

@@ -14,7 +14,7 @@ from osx_critex.reliability.estimate import Z_95, Estimate
 from osx_critex.reliability.joint import Correlation
 from osx_critex.reliability.limit_state import Function, LimitState, Workers
 from osx_critex.reliability.sampling import Seed, check_sample_size
-from osx_critex.reliability.standard import Counted
+from osx_critex.reliability.standard import CONVERGED, Counted
 
 _METHOD = "subset simulation"
 _BEST_ACCEPTANCE = 0.44
@@ -54,9 +54,8 @@ class _Chains:
             inside = at_trial < threshold
             u.append(np.where(inside[:, None], trial, u[-1]))
             values.append(np.where(inside, at_trial, values[-1]))
-            self.step = min(
-                self.step * math.exp((inside.mean() - _BEST_ACCEPTANCE) / count**0.5), 1
-            )
+            tuning = math.exp((inside.mean() - _BEST_ACCEPTANCE) / count**0.5)
+            self.step = min(self.step * tuning, 1)
         return _Level(np.vstack(u), np.concatenate(values), np.tile(seeds.ancestors, length))
 
 
@@ -121,7 +120,5 @@ def _estimate(probability: float, failed: _Level, samples: int, calls: int) -> E
     cov = float(np.linalg.norm(shares - 1 / samples))
     spread = math.exp(Z_95 * cov)  # a product of estimates is nearly lognormal
     interval = probability / spread, min(probability * spread, 1.0)
-    estimate = Estimate(probability, cov * probability, interval, _METHOD, samples, calls)
-    if cov > 0.5:
-        return replace(estimate, status="the failures descend from too few samples; take more")
-    return estimate
+    status = "the failures descend from too few samples; take more" if cov > 0.5 else CONVERGED
+    return Estimate(probability, cov * probability, interval, _METHOD, samples, calls, status)

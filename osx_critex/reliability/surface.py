@@ -122,7 +122,9 @@ def bucher_bourgund(
         if not np.isfinite(at_centre):
             status = UNDEFINED
             break
-        target, on_surface = _target(surface, centre)
+        zero = surface.nearest_zero()
+        on_surface = zero is not None
+        target = zero if on_surface else _tangent_zero(surface, centre)
         if target is None:
             status = FLAT
             break
@@ -141,16 +143,12 @@ def bucher_bourgund(
     return SurfacePoint(u, beta, gradient, status, iteration, counted.calls, surface, misfit)
 
 
-def _target(surface: Quadratic, centre: Array) -> tuple[Array | None, bool]:
-    """The surface's design point; failing that, its tangent plane's, and False."""
-    if (u := surface.nearest_zero()) is not None:
-        return u, True
+def _tangent_zero(surface: Quadratic, centre: Array) -> Array | None:
+    """The design point of the tangent plane at ``centre``, for a surface that has none."""
     slope = surface.gradient(centre)
     plane = Quadratic(float(surface(centre) - slope @ centre), slope, np.zeros_like(slope))
     u = plane.nearest_zero()
-    if u is None:
-        return None, False
-    return u / max(1.0, float(np.linalg.norm(u)) / _FARTHEST_CENTRE), False
+    return None if u is None else u / max(1.0, float(np.linalg.norm(u)) / _FARTHEST_CENTRE)
 
 
 def _recentred(centre: Array, at_centre: float, target: Array, at_target: float) -> Array:

@@ -8,10 +8,10 @@ from typing import Any
 import numpy as np
 
 from osx_critex.errors import InputError
-from osx_critex.reliability.first_order import FormResult, SystemResult, form
+from osx_critex.reliability.first_order import FormResult, SystemResult
 from osx_critex.reliability.joint import Correlation
-from osx_critex.reliability.limit_state import Function, Workers
-from osx_critex.reliability.search import TOLERANCE
+from osx_critex.reliability.limit_state import Function, LimitState, Workers
+from osx_critex.reliability.search import TOLERANCE, hlrf
 from osx_critex.reliability.standard import DIFFERENCE_STEP
 
 
@@ -69,19 +69,12 @@ def series_form(
     >>> round(series_form([lambda a: a, lambda b: b], both).failure_probability, 5)
     0.0027
     """
-    points: tuple[FormResult, ...] = tuple(
-        form(
-            g,
-            variables,
-            correlation=correlation,
-            tolerance=tolerance,
-            max_iterations=max_iterations,
-            step=step,
-            vectorized=vectorized,
-            workers=workers,
-        )
-        for g in series(components).components
-    )
+    points: tuple[FormResult, ...] = ()
+    for g in series(components).components:
+        state = LimitState(g, variables, correlation, vectorized, workers)
+        start = state.start(None)
+        found = hlrf(state, start, tolerance=tolerance, max_iterations=max_iterations, step=step)
+        points += (FormResult.of(found, state.joint),)
     calls = sum(point.calls for point in points)
     for number, point in enumerate(points, 1):
         if not point.converged:

@@ -41,11 +41,9 @@ def series_probability(betas: ArrayLike, alphas: ArrayLike) -> Union:
     probability = high
     if high - low > 1e-4 * high:
         probability = min(max(_sampled(indices, correlation), low), high)
-    beta = float(-ndtri(probability))
     # Where the probability rounds to 0 or nearly 1, the weakest component's index still tells.
-    return Union(
-        probability, beta if 1e-300 < probability < 1 - 1e-12 else float(indices[0]), (low, high)
-    )
+    beta = -ndtri(probability) if 1e-300 < probability < 1 - 1e-12 else indices[0]
+    return Union(probability, float(beta), (low, high))
 
 
 def _ditlevsen(betas: Array, correlation: Array) -> tuple[float, float]:

@@ -180,8 +180,8 @@ class ScipyVariable(Variable):
 
     def __init__(self, distribution: Any) -> None:
         self.distribution = distribution
-        frozen = hasattr(distribution, "ppf")
-        names = ("ppf", "isf", "sf", "std") if frozen else _NEWER_SCIPY_NAMES
+        newer = ("icdf", "iccdf", "ccdf", "standard_deviation")
+        names = ("ppf", "isf", "sf", "std") if hasattr(distribution, "ppf") else newer
         self._ppf, self._isf, self._sf, std = (getattr(distribution, name) for name in names)
         median = self._ppf(0.5)
         if np.ndim(median) or not np.isfinite(median):
@@ -198,9 +198,6 @@ class ScipyVariable(Variable):
 
     def pdf(self, x: ArrayLike) -> Array:
         return self.distribution.pdf(x)
-
-
-_NEWER_SCIPY_NAMES = ("icdf", "iccdf", "ccdf", "standard_deviation")
 
 
 def as_variable(given: Any, name: str = "the variable") -> Variable:
