@@ -80,6 +80,11 @@ class _Segments:
         half = np.sqrt(np.maximum(radius[:, None] ** 2 - self.offset**2, 0.0))
         return np.clip(-half, self.start, self.stop), np.clip(half, self.start, self.stop)
 
+    def angles(self, start: Array, stop: Array) -> Array:
+        """The signed angle at the site between two places along each piece."""
+        size = np.abs(self.offset)
+        return np.sign(self.offset) * (np.arctan2(stop, size) - np.arctan2(start, size))
+
 
 @dataclass(frozen=True)
 class Line(Geometry):
@@ -158,22 +163,18 @@ class Polygon(Geometry):
 
     @property
     def reach(self) -> tuple[float, float]:
-        near, far = self._sides.reach
-        site_is_inside = abs(self._angles(self._sides.start, self._sides.stop).sum()) > math.pi
+        sides = self._sides
+        near, far = sides.reach
+        site_is_inside = abs(sides.angles(sides.start, sides.stop).sum()) > math.pi
         return 0.0 if site_is_inside else near, far
 
     def share_within(self, radius: Array) -> Array:
         # Each side's triangle with the site: a triangle inside the circle, and sectors outside.
         sides = self._sides
         enters, leaves = sides.chords(radius)
-        outside = self._angles(sides.start, enters) + self._angles(leaves, sides.stop)
+        outside = sides.angles(sides.start, enters) + sides.angles(leaves, sides.stop)
         areas = sides.offset * (leaves - enters) + radius[:, None] ** 2 * outside
         return np.asarray(areas.sum(axis=1) / (2 * self._signed_area))
-
-    def _angles(self, start: Array, stop: Array) -> Array:
-        offset = self._sides.offset
-        size = np.abs(offset)
-        return np.asarray(np.sign(offset) * (np.arctan2(stop, size) - np.arctan2(start, size)))
 
 
 def _straddles(a: complex, b: complex, c: complex, d: complex) -> bool:

@@ -21,7 +21,7 @@ def read_curve(path: Path) -> HazardCurve:
         levels, rates = _columns(text)
         # Hazard programs go on printing levels after the rate has reached zero.
         count = len(np.trim_zeros(rates, "b"))
-        return HazardCurve(np.array(levels[:count]), np.array(rates[:count]))
+        return HazardCurve(levels[:count], rates[:count])
     except (InputError, csv.Error) as error:
         raise InputError(f"{path}: {error}") from None
 

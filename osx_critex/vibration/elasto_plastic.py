@@ -118,16 +118,10 @@ def plastic_response(
     step = history.m0 / yield_level
     crossings = history.decay_rates(yield_level, "poisson")
     excursions = np.maximum(crossings / np.maximum(rate, 1e-300), 1.0)  # in a clump
+    travel_std = math.sqrt(total(2 * step**2))
     drift_variance = total(2 * step**2 / excursions)
-    return PlasticResponse(
-        model,
-        yield_level,
-        clumps,
-        travel_mean=total(step),
-        travel_std=math.sqrt(total(2 * step**2)),
-        drift_std=math.sqrt(drift_variance),
-        jump=math.sqrt(drift_variance / (2 * clumps)),
-    )
+    drift_std, jump = math.sqrt(drift_variance), math.sqrt(drift_variance / (2 * clumps))
+    return PlasticResponse(model, yield_level, clumps, total(step), travel_std, drift_std, jump)
 
 
 def plastic_set(displacement: Array, yield_level: float) -> Array:

@@ -21,13 +21,7 @@ from osx_critex.errors import InputError
 from osx_critex.motion.filtering import REACH, FrequencyResponse, impulse_response
 from osx_critex.motion.fourier import HarmonicSum
 from osx_critex.motion.process import GroundProcess
-from osx_critex.vibration.first_passage import (
-    FirstPassage,
-    Moments,
-    barriers,
-    decay_rate,
-    peak_sf,
-)
+from osx_critex.vibration.first_passage import FirstPassage, Moments, barriers, decay_rate, peak_sf
 
 _FEWEST_STEPS = 1000
 _FEWEST_INSTANTS, _MOST_INSTANTS = 100, 2000
@@ -107,9 +101,8 @@ class MomentHistory:
         return np.where(np.asarray(level) <= abs(static), 1.0, passed)
 
     def _passed(self, level: ArrayLike, model: FirstPassage, static: float) -> Array:
-        return np.asarray(
-            -np.expm1(-np.trapezoid(self.decay_rates(level, model, static), self.time))
-        )
+        passages = np.trapezoid(self.decay_rates(level, model, static), self.time)
+        return np.asarray(-np.expm1(-passages))
 
 
 @dataclass(frozen=True, eq=False)
@@ -153,9 +146,8 @@ def cross_moments(
         )
         parts.append([a @ np.swapaxes(b, 2, 3) for a, b in ((x, x), (v, turned), (v, v))])
     values = np.moveaxis(np.concatenate(parts, axis=2), 2, -1)
-    return CrossMoments(
-        time, np.repeat(values, 2, -1) if process.stationary else values, process.stationary
-    )
+    steady = process.stationary
+    return CrossMoments(time, np.repeat(values, 2, -1) if steady else values, steady)
 
 
 def evolutionary_spectrum(
