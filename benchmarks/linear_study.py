@@ -8,22 +8,23 @@ from collections.abc import Iterator
 
 import numpy as np
 
+from osx_critex.analysis.context import Context
+from osx_critex.analysis.failure import study_problem
+from osx_critex.analysis.problem import Problem
 from osx_critex.arrays import Array
 from osx_critex.bundled import MODELS
 from osx_critex.critical.ascent import over_lines
 from osx_critex.critical.grids import resonance_grid
-from osx_critex.critical.superposition import simulate_linear
 from osx_critex.critical.worst import worst_spectrum
 from osx_critex.fe.execution import Executor, open_executor
-from osx_critex.fe.transfer import Transfer, transfer_function
+from osx_critex.fe.transfer import Transfer
 from osx_critex.fe.transient import GroundMotion, run_transients
+from osx_critex.inputs.structural import StructuralStudy
 from osx_critex.motion.harmonic import HarmonicSeries, coefficients
 from osx_critex.motion.spectral_matrix import SpectralMatrix
 from osx_critex.motion.spectrum import Grid, Spectrum
-from osx_critex.study.context import Context
+from osx_critex.simulation.superposition import simulate_linear
 from osx_critex.study.document import read_document
-from osx_critex.study.schema.structural import StructuralStudy
-from osx_critex.study.setup import Setup
 
 from .measurement import Measurement
 
@@ -35,13 +36,11 @@ def measure() -> Iterator[Measurement]:
     yield _whole_study()
     with open_executor(workers=1) as executor:
         study = StructuralStudy.model_validate(read_document(CHIMNEY))
-        setup = Setup.of(study, Context(CHIMNEY.parent, executor))
-        transfer = transfer_function(
-            executor, setup.model, setup.inputs, setup.responses, setup.band[1]
-        )
-        yield _simulation(setup, transfer, executor)
+        problem = study_problem(study, Context(CHIMNEY.parent, executor))[0]
+        transfer = problem.transfer
+        yield _simulation(problem, transfer, executor)
     for bins in (200, 1000):
-        yield from _solver(setup, transfer, bins)
+        yield from _solver(problem, transfer, bins)
 
 
 def _whole_study() -> Measurement:
@@ -55,12 +54,12 @@ def _whole_study() -> Measurement:
     return Measurement("chimney study, start to report", float(np.median(seconds)), "s", 10)
 
 
-def _solver(setup: Setup, transfer: Transfer, bins: int) -> Iterator[Measurement]:
+def _solver(problem: Problem, transfer: Transfer, bins: int) -> Iterator[Measurement]:
     """SLSQP has exact gradients. Where it is stopped, the ratio of times is a lower bound."""
-    grid = Grid.uniform(setup.band, bins)
+    grid = Grid.uniform(problem.earthquake.band, bins)
     gain = np.abs(transfer.at(grid.omega)[0, 0]) ** 2
     start = time.perf_counter()
-    ours = worst_spectrum(gain, grid, setup.constraints)
+    ours = worst_spectrum(gain, grid, problem.earthquake.constraints[0])
     middle = time.perf_counter()
 
     def variance(spectrum: Spectrum) -> tuple[float, Array]:
@@ -69,7 +68,7 @@ def _solver(setup: Setup, transfer: Transfer, bins: int) -> Iterator[Measurement
         return float(gain @ spectrum.variances), gain
 
     try:
-        theirs = over_lines(variance, grid, setup.constraints).value
+        theirs = over_lines(variance, grid, problem.earthquake.constraints[0]).value
     except TimeoutError:
         theirs = None
     ours_seconds, slsqp_seconds = middle - start, time.perf_counter() - middle
@@ -86,22 +85,42 @@ def _solver(setup: Setup, transfer: Transfer, bins: int) -> Iterator[Measurement
     yield Measurement(f"our variance over {name}", ours.value / best, "", 1 - 1e-6, "at least")
 
 
-def _simulation(setup: Setup, transfer: Transfer, executor: Executor) -> Measurement:
-    grid = resonance_grid(setup.band, transfer.poles, 1, setup.duration)
+def _simulation(problem: Problem, transfer: Transfer, executor: Executor) -> Measurement:
+    grid = resonance_grid(problem.earthquake.band, transfer.poles, 1, problem.earthquake.duration)
     gain = np.abs(transfer.at(grid.omega)[0, 0]) ** 2
-    matrix = SpectralMatrix.of(worst_spectrum(gain, grid, setup.constraints).spectrum)
+    matrix = SpectralMatrix.of(
+        worst_spectrum(gain, grid, problem.earthquake.constraints[0]).spectrum
+    )
     rng, samples, analyses, dt = np.random.default_rng(1), 10_000, 5, 0.01
     start = time.perf_counter()
-    simulate_linear(transfer, matrix, setup.capacities, setup.duration, None, rng, samples)
+    simulate_linear(
+        transfer,
+        matrix,
+        problem.structure.capacities,
+        problem.earthquake.duration,
+        None,
+        rng,
+        samples,
+    )
     superposed = (time.perf_counter() - start) / samples
 
-    series = HarmonicSeries(grid, np.linspace(0.0, setup.duration, round(setup.duration / dt) + 1))
+    series = HarmonicSeries(
+        grid,
+        np.linspace(0.0, problem.earthquake.duration, round(problem.earthquake.duration / dt) + 1),
+    )
     ground = series.acceleration(
         coefficients(matrix, rng.standard_normal((analyses, 2 * len(grid))))
     )
     motions = [GroundMotion(dt, acceleration) for acceleration in ground]
     start = time.perf_counter()
-    run_transients(executor, setup.model, setup.inputs, setup.responses, motions, peaks_only=True)
+    run_transients(
+        executor,
+        problem.structure.model,
+        problem.earthquake.inputs,
+        problem.structure.responses,
+        motions,
+        peaks_only=True,
+    )
     stepped = (time.perf_counter() - start) / analyses
     return Measurement(
         "chimney Monte Carlo: an FE analysis over a superposed sample",

@@ -3,9 +3,10 @@
 import time
 from collections.abc import Iterator
 
+from osx_critex.analysis.context import Context
+from osx_critex.bundled import MODELS
 from osx_critex.fe.execution import open_executor
-from osx_critex.study.transient import choose_spectrum
-from validation.topics.drivers import NATURAL_HZ, bench_of, index, on_lines
+from validation.topics.drivers import NATURAL_HZ, index, on_lines, problem_of, searched
 
 from .measurement import Measurement
 
@@ -17,9 +18,9 @@ def measure() -> Iterator[Measurement]:
     analyses, betas, accounts = [], [], []
     with open_executor(workers=1) as executor:
         for driver in ("adjoint", "response-surface"):
-            bench = bench_of(study, executor, driver=driver)
+            problem = problem_of(study, Context(MODELS, executor), driver=driver)
             before, start = executor.analyses, time.perf_counter()
-            betas.append(index(choose_spectrum(bench)))
+            betas.append(index(searched(problem)))
             analyses.append(executor.analyses - before)
             accounts.append(
                 f"{driver}: β = {betas[-1]:.4f} from {analyses[-1]:,} analyses in "

@@ -13,12 +13,13 @@ from importlib import metadata, util
 
 import numpy as np
 
+from osx_critex.analysis.context import Context
 from osx_critex.arrays import Array
+from osx_critex.bundled import MODELS
 from osx_critex.critical.transient.surface import PeakMargins
 from osx_critex.fe.execution import open_executor
 from osx_critex.reliability import Normal, form
-from osx_critex.study.transient import choose_spectrum
-from validation.topics.drivers import NATURAL_HZ, bench_of, index, on_lines
+from validation.topics.drivers import NATURAL_HZ, index, on_lines, problem_of, searched
 
 from .measurement import Measurement
 
@@ -79,11 +80,13 @@ def _cubic_frame() -> Iterator[Measurement]:
     study["excitation"] |= {"zero_crossing_rate": None, "spectrum": {"kind": "kanai-tajimi"}}
     study["analysis"]["kind"] = "reliability"
     with open_executor(workers=1) as executor:
-        bench = bench_of(study, executor)
+        problem = problem_of(study, Context(MODELS, executor))
         before, start = executor.analyses, time.perf_counter()
-        beta = index(choose_spectrum(bench))
+        beta = index(searched(problem))
         ours = Run("ours", beta, executor.analyses - before, time.perf_counter() - start)
-        g = PeakMargins(bench.dynamics, bench.setup.capacities).under(bench.neutral)
+        g = PeakMargins(problem.sampler.dynamics, problem.structure.capacities).under(
+            problem.neutral
+        )
         standard = {f"u{number}": (0.0, 1.0) for number in range(2 * 41 + 1)}
         others = _others(lambda points: np.asarray(g(points)), standard)
     name, detail = "Cubic frame, 41 frequencies", "; ".join(map(str, [ours, *others]))

@@ -9,7 +9,12 @@ from typing import Annotated, Any, Literal, Union, get_args, get_origin
 from pydantic import BaseModel
 from pydantic.fields import FieldInfo
 
-from osx_critex.study import kinds
+from osx_critex.analysis import kinds
+from osx_critex.analysis.modules import module_in
+from osx_critex.inputs import ResponseTable
+from osx_critex.inputs.response import AnyResponse
+from osx_critex.study import sweep
+from osx_critex.study.reading import KINDS, study_class
 
 TARGET = Path(__file__).with_name("study-file.md")
 OPENING = """\
@@ -39,6 +44,8 @@ def heading(table: Table) -> str:
 
 def type_name(annotation: Any) -> str:
     origin, parts = get_origin(annotation), get_args(annotation)
+    if annotation == AnyResponse:
+        return type_name(ResponseTable)
     if origin is Annotated:
         return type_name(parts[0])
     if origin is Literal:
@@ -53,11 +60,13 @@ def type_name(annotation: Any) -> str:
     if isinstance(annotation, type) and issubclass(annotation, BaseModel):
         name = heading(annotation)
         return f"[{name.lower()}](#{name.lower().replace(' ', '-')})"
-    return "any value" if annotation is Any else _PLAIN.get(annotation, "")
+    return "any value" if annotation in (Any, object) else _PLAIN.get(annotation, "")
 
 
 def default_of(field: FieldInfo) -> str:
-    if field.is_required():
+    if field.is_required() or (
+        get_origin(field.annotation) is Literal and len(get_args(field.annotation)) == 1
+    ):
         return "required"
     if field.default_factory or field.default in (None, ()) or isinstance(field.default, BaseModel):
         return ""
@@ -67,9 +76,11 @@ def default_of(field: FieldInfo) -> str:
 
 def limits_of(field: FieldInfo) -> str:
     signs = {"gt": ">", "ge": "≥", "lt": "<", "le": "≤"}
+    first, *others = get_args(field.annotation) or (None,)
+    optional = getattr(first, "__metadata__", ()) if others == [types.NoneType] else ()
     return "".join(
         f", {sign} {getattr(limit, name):,.10g}"
-        for limit in field.metadata
+        for limit in (*field.metadata, *optional)
         for name, sign in signs.items()
         if getattr(limit, name, None) is not None
     )
@@ -79,11 +90,16 @@ def summary(documented: Any) -> str:
     return " ".join((documented.__doc__ or "").split()).replace("``", "`")
 
 
+def is_response_kind(table: Table) -> bool:
+    return issubclass(table, ResponseTable) and table is not ResponseTable
+
+
 def section(table: Table) -> str:
     rows = [
-        f"| `{field.alias or name}` | {type_name(field.annotation)}{limits_of(field)} "
-        f"| {default_of(field)} | {(field.description or '').replace('|', '&#124;')} |"
+        f"| `{name}` | {type_name(field.annotation)}{limits_of(field)} "
+        f"| {default_of(field)} | {' '.join((field.description or '').split())} |"
         for name, field in table.model_fields.items()
+        if not (is_response_kind(table) and name in ResponseTable.model_fields and name != "kind")
     ]
     head = [f"### {heading(table)}", "", summary(table), "", "| key | value | default | meaning |"]
     return "\n".join([*head, "| --- | --- | --- | --- |", *rows, ""])
@@ -96,16 +112,18 @@ def reference() -> str:
     def gather(table: Table) -> None:
         for field in table.model_fields.values():
             for inner in tables_in(field.annotation):
+                if is_response_kind(inner):
+                    found[ResponseTable] = None  # the keys that every kind has come first
                 if inner not in found:
                     found[inner] = None
                     gather(inner)
 
-    for name in kinds.NAMES:
-        module = kinds.find(name)
-        gather(module.STUDY)
+    for name in KINDS:
+        module = sweep if name == "sweep" else module_in(kinds, name, "kind")
+        gather(study := study_class(name))
         tables = ", ".join(
             f"`{key}`{'' if field.is_required() else ' (optional)'}: {type_name(field.annotation)}"
-            for key, field in module.STUDY.model_fields.items()
+            for key, field in study.model_fields.items()
             if key != "title"
         )
         purpose = summary(module).partition(": ")[2].partition(". ")[0].removesuffix(".")

@@ -1,37 +1,66 @@
 """What the commands do, for Python programs and notebooks."""
 
-import signal
-import threading
-from collections.abc import Iterator, Mapping
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from contextlib import contextmanager, nullcontext
 from dataclasses import dataclass
 from functools import cached_property
-from html import escape
 from os import PathLike
 from pathlib import Path
 from typing import Any
 
+from osx_critex.analysis import kinds
+from osx_critex.analysis.context import Context
+from osx_critex.analysis.findings import Findings
+from osx_critex.analysis.modules import module_in
+from osx_critex.analysis.structure import LoadedModel
 from osx_critex.errors import InputError
-from osx_critex.fe.execution import BudgetExceeded, Executor, open_executor
-from osx_critex.report.page import report_files
+from osx_critex.fe import Budget, Solver, open_executor
+from osx_critex.inputs import (
+    Analysis,
+    Collapse,
+    Excitation,
+    Export,
+    ModelTable,
+    ResponseTable,
+    Search,
+)
+from osx_critex.inputs.base import validated
+from osx_critex.inputs.sweep import SweepStudy
+from osx_critex.reliability import Variable
+from osx_critex.report.motion_files import motion_files
+from osx_critex.report.page import notebook_html, report_files
 from osx_critex.report.summary import summary_text
+from osx_critex.report.verdict import verdict
+from osx_critex.report.wording import sentence
 from osx_critex.study import result as study_result
 from osx_critex.study.check import check
-from osx_critex.study.context import Context
 from osx_critex.study.document import read_document
 from osx_critex.study.output import OutputFolder
-from osx_critex.study.runner import parse_study, run_study
+from osx_critex.study.reading import budget_of, kind_of, parse_study
+from osx_critex.study.stopping import stopping_gently
 from osx_critex.study.storage import read_result, result_files
+from osx_critex.study.sweep import run_sweep
+from osx_critex.study.writing import result_data
 
-__all__ = ["Result", "check", "default_folder", "load_result", "run"]
+__all__ = [
+    "Result",
+    "check",
+    "critical_excitation",
+    "default_folder",
+    "load_model",
+    "load_result",
+    "run",
+]
 
 AnyPath = str | PathLike[str]
 
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Result(study_result.Result):
-    """A study's result: ``result["verification"]`` reads ``result.json``, and
-    ``result.tables["psd"]`` is a pandas table. A notebook shows it as its report.
+    """A mapping of the keys of ``result.json``, which are attributes too, with pandas ``tables``.
+
+    ``result.verification.cov`` is ``result["verification"]["cov"]``.
+    A notebook shows its verdict and main figure.
     """
 
     def summary(self) -> str:
@@ -48,9 +77,7 @@ class Result(study_result.Result):
         return {**report_files(self), **result_files(self)}
 
     def _repr_html_(self) -> str:
-        # The frame keeps the page's style out of the notebook's.
-        page = escape(self._all_files["report.html"].decode())
-        return f'<iframe sandbox srcdoc="{page}" style="width:100%;height:44rem;border:0"></iframe>'
+        return notebook_html(self, self._all_files)
 
 
 class Interrupted(KeyboardInterrupt):
@@ -59,6 +86,60 @@ class Interrupted(KeyboardInterrupt):
     def __init__(self, result: Result) -> None:
         super().__init__(result["verdict"])
         self.result = result
+
+
+def load_model(
+    script: AnyPath | Callable[..., object],
+    units: str,
+    *,
+    damping: float | None = None,
+    parameters: Mapping[str, bool | float | str | Variable] | None = None,
+    correlation: Sequence[tuple[str, str, float]] = (),
+    function: str | None = None,
+    arguments: Mapping[str, object] | None = None,
+    which: int | None = None,
+    patterns: Sequence[int] | None = None,
+    timeout: float | None = None,
+    solver: Solver | None = None,
+) -> LoadedModel:
+    """Run an OpenSees script, or a function that builds a model, given the keys of ``[model]``.
+
+    Raises:
+        InputError: the script fails, or its model has no mass or is a mechanism.
+    """
+    table = validated(ModelTable, _given(locals()))
+    with open_executor(workers=1) as executor:
+        return LoadedModel.of(table, Path.cwd(), executor)
+
+
+def critical_excitation(
+    model: LoadedModel,
+    responses: ResponseTable | Sequence[ResponseTable],
+    excitation: Excitation,
+    *,
+    analysis: Analysis | None = None,
+    search: Search | None = None,
+    collapse: Collapse | None = None,
+    export: Export | None = None,
+    budget: Budget | None = None,
+    title: str | None = None,
+    out: AnyPath | None = None,
+    workers: int | None = None,
+    scheduler: str | None = None,
+    client: Any = None,
+) -> Result:
+    """The worst ground motion that ``excitation`` admits, and the probability of failure under it.
+
+    The arguments up to ``title`` are a study file's tables, and the rest are those of `run`. With
+    ``out``, finished analyses are kept there, so that a run with a larger budget goes on from them.
+    """
+    if not isinstance(model, LoadedModel):
+        raise InputError(f"model should come from load_model, and not be {model!r}.")
+    response = [responses] if isinstance(responses, ResponseTable) else responses
+    needed = {"model": model, "response": response, "excitation": excitation}
+    options = {"analysis": analysis, "search": search, "collapse": collapse, "export": export}
+    study = _given({**needed, **options, "budget": budget, "title": title})
+    return run(study, out, workers=workers, scheduler=scheduler, client=client)
 
 
 def run(
@@ -73,7 +154,7 @@ def run(
 
     Args:
         study: a mapping's paths start from the working folder, and its ``model.script`` may be a
-            function that builds the model.
+            function that builds the model. Any of its tables may be a typed one.
         out: the result folder. If absent, a file's is ``NAME-results`` beside it, and a mapping's
             result is only returned.
         workers: local FE processes; one a core if absent.
@@ -91,16 +172,19 @@ def run(
     else:
         path = Path(study)
         document, folder, out = read_document(path), path.parent, out or default_folder(path)
+    model = document.get("model")
+    if loaded := model if isinstance(model, LoadedModel) else None:
+        document = {**document, "model": loaded.table}
     with _naming(path):
-        budget = getattr(parse_study(document), "budget", None)
+        budget = budget_of(parse_study(document))
     with OutputFolder(Path(out)) if out is not None else nullcontext() as output:
         store = output.store if output else None
         with (
-            open_executor(workers, scheduler, client, store, budget and budget.build()) as executor,
+            open_executor(workers, scheduler, client, store, budget) as executor,
             _naming(path),
-            _stopping_gently(executor),
+            stopping_gently(executor),
         ):
-            found = run_study(document, Context(folder, executor))
+            found = run_study(document, Context(folder, executor, model=loaded))
         title = found["title"] or (path.name if path else "Study")
         result = Result({**found.data, "title": title}, found.tables, found.files)
         if output:
@@ -108,6 +192,13 @@ def run(
     if executor.interrupted:
         raise Interrupted(result)
     return result
+
+
+def run_study(document: Mapping[str, object], context: Context) -> Result:
+    """`run` on an executor of the caller's, with nothing written."""
+    found, data = _findings(document, context)
+    exported = getattr(found, "export", None)
+    return Result(data, dict(found.tables), motion_files(exported) if exported else {})
 
 
 def load_result(folder: AnyPath) -> Result:
@@ -121,6 +212,23 @@ def default_folder(study: Path) -> Path:
     return study.with_name(f"{study.stem}-results")
 
 
+def _findings(document: Mapping[str, object], context: Context) -> tuple[Findings, dict[str, Any]]:
+    """With the keys of ``result.json`` that they give."""
+    kind, study = kind_of(document), parse_study(document)
+    try:
+        if isinstance(study, SweepStudy):
+            found: Findings = run_sweep(study, context, _findings)
+        else:
+            found = module_in(kinds, kind, "analysis.kind").run(study, context)
+    finally:
+        context.executor.expect_no_more()
+    return found, result_data(kind, study, found, verdict(found), sentence, context.hashes)
+
+
+def _given(keys: Mapping[str, object]) -> dict[str, object]:
+    return {key: value for key, value in keys.items() if value is not None}
+
+
 @contextmanager
 def _naming(path: Path | None) -> Iterator[None]:
     """Put the study file's name before what is wrong in it."""
@@ -130,39 +238,3 @@ def _naming(path: Path | None) -> Iterator[None]:
         if path is not None:
             error.args = (f"{path}: {error}",)
         raise
-
-
-@contextmanager
-def _stopping_gently(executor: Executor) -> Iterator[None]:
-    """A first Ctrl-C or SIGTERM among transient analyses ends them as a spent budget does.
-
-    A second one, or one at any other time, has its usual effect. A caller's own handlers stay.
-    """
-    usual: dict[int, Any] = {
-        signal.SIGINT: signal.default_int_handler,
-        signal.SIGTERM: signal.SIG_DFL,
-    }
-    may_handle = threading.current_thread() is threading.main_thread()
-    taken = [number for number in usual if may_handle and signal.getsignal(number) == usual[number]]
-
-    def restore() -> None:
-        for number in taken:
-            signal.signal(number, usual[number])
-
-    def stop(number: int, _: object) -> None:
-        restore()
-        if executor.within_a_forecast:
-            executor.interrupt()
-        else:
-            signal.raise_signal(number)
-
-    for number in taken:
-        signal.signal(number, stop)
-    try:
-        yield
-    except BudgetExceeded:
-        if executor.interrupted:
-            raise KeyboardInterrupt from None
-        raise
-    finally:
-        restore()

@@ -88,7 +88,7 @@ def record(
 
 def _expanded(files: list[Path]) -> list[Path]:
     """Patterns reach the program whole where they are quoted."""
-    from osx_critex.study.records import matching_files
+    from osx_critex.analysis.records import matching_files
 
     return [
         Path(name)

@@ -1,1 +1,5 @@
-"""Constraints on the ground motion, and the search for the worst motion that meets them."""
+"""Admissible sets of spectra, and the searches for the worst in them."""
+
+import lazy_loader
+
+__getattr__, __dir__, __all__ = lazy_loader.attach_stub(__name__, __file__)

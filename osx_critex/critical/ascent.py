@@ -9,7 +9,7 @@ from scipy.optimize import minimize
 from osx_critex.arrays import Array
 from osx_critex.critical.constraints import Constraints
 from osx_critex.critical.worst import flattest_spectrum, worst_spectrum
-from osx_critex.motion.spectrum import Grid, Spectrum
+from osx_critex.motion import Grid, Spectrum
 from osx_critex.reliability.standard import CONVERGED
 
 Objective = Callable[[Spectrum], tuple[float, Array]]
@@ -59,6 +59,7 @@ def over_vertices(
 
 def over_lines(objective: Objective, grid: Grid, constraints: Constraints) -> Ascent:
     """SLSQP over each line's variance (Abbas and Manohar 2005, part 1, eqs. 12 and 13)."""
+    constraints.require_on_band(grid)
     start = flattest_spectrum(grid, constraints)
     to_psd = constraints.energy / grid.d_omega
     scale = float(np.abs(objective(start)[1]).max()) * constraints.energy or 1.0

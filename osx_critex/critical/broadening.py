@@ -13,7 +13,7 @@ from osx_critex.arrays import Array
 from osx_critex.critical.constraints import Constraints
 from osx_critex.critical.worst import worst_spectrum
 from osx_critex.errors import InputError
-from osx_critex.motion.spectrum import Spectrum
+from osx_critex.motion import Spectrum
 
 _FEWEST_THROWS = 4
 _MOST_HALVINGS = 6

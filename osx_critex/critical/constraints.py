@@ -3,8 +3,12 @@
 import math
 from dataclasses import dataclass
 
+import numpy as np
+from numpy.typing import NDArray
+
 from osx_critex.errors import InputError
-from osx_critex.motion.spectrum import REFERENCE_PSD, Spectrum
+from osx_critex.motion import Grid, Spectrum
+from osx_critex.motion.spectrum import REFERENCE_PSD
 
 _ROUND_OFF = 1e-6
 
@@ -61,8 +65,27 @@ class Constraints:
         }
         return {name: value for name, value in values.items() if value is not None}
 
+    def within_band(self, grid: Grid) -> NDArray[np.bool_]:
+        """Which of the grid's frequencies lie in the band."""
+        slack = _ROUND_OFF * self.band[1]
+        return (grid.omega >= self.band[0] - slack) & (grid.omega <= self.band[1] + slack)
+
+    def require_on_band(self, grid: Grid) -> None:
+        """Refuse a grid that leaves the band, or lacks a part that the entropy is averaged over."""
+        low, high = self.band
+        short = high - low - grid.d_omega.sum() > max(grid.d_omega.max(initial=0.0), 0.01 * high)
+        if not (len(grid) and self.within_band(grid).all()) or (short and self.entropy_rate):
+            raise InputError(
+                f"the grid does not match the constraints' band, {low:.4g} to {high:.4g} rad/s. "
+                "Make it on that band, as in Grid.uniform(constraints.band, 500)."
+            )
+
     def attained(self, spectrum: Spectrum) -> dict[str, float]:
-        """What a spectrum has of each constrained quantity, in force or not."""
+        """What a spectrum has in the band of each constrained quantity, in force or not."""
+        inside = self.within_band(spectrum.grid)
+        if not spectrum.psd[inside].any():
+            return dict.fromkeys(("energy", "zero_crossing_rate", "entropy_rate", "peak_psd"), 0.0)
+        spectrum = Spectrum(spectrum.grid.only(inside), spectrum.psd[inside])
         return {
             "energy": spectrum.energy,
             "zero_crossing_rate": spectrum.zero_crossing_rate,
@@ -73,7 +96,8 @@ class Constraints:
     def broken_by(self, spectrum: Spectrum, tolerance: float = _ROUND_OFF) -> list[str]:
         """The names of the constraints that a spectrum misses by more than a relative tolerance."""
         attained = self.attained(spectrum)
-        broken = []
+        outside = spectrum.variances[~self.within_band(spectrum.grid)].sum()
+        broken = ["band"] if outside > tolerance * self.energy else []
         for name, target in self.given.items():
             excess = attained[name] - target
             miss = {"entropy_rate": -excess, "peak_psd": excess}.get(name, abs(excess))

@@ -6,7 +6,7 @@ import numpy as np
 
 from osx_critex.arrays import Array, ComplexArray
 from osx_critex.errors import InputError
-from osx_critex.motion.spectrum import Grid
+from osx_critex.motion import Grid
 
 MOST_BINS = 200_000
 _EVEN_BINS = 200

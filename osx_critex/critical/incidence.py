@@ -11,7 +11,7 @@ from osx_critex.arrays import Array, ComplexArray
 from osx_critex.critical.constraints import Constraints
 from osx_critex.critical.worst import worst_spectrum
 from osx_critex.errors import InputError
-from osx_critex.motion.spectrum import Grid, Spectrum
+from osx_critex.motion import Grid, Spectrum
 
 _STEP = 10.0
 _TOLERANCE = 0.02

@@ -12,7 +12,7 @@ import numpy as np
 
 from osx_critex.arrays import Array
 from osx_critex.critical.constraints import Constraints
-from osx_critex.motion.spectrum import Grid, Spectrum
+from osx_critex.motion import Grid, Spectrum
 
 _MOST_STEPS = 400
 _TOLERANCE = 1e-9

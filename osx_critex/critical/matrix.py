@@ -11,8 +11,7 @@ from osx_critex.critical.constraints import Constraints
 from osx_critex.critical.interior import worst_autos
 from osx_critex.critical.worst import flattest_spectrum, worst_spectrum
 from osx_critex.errors import InputError
-from osx_critex.motion.spectral_matrix import SpectralMatrix
-from osx_critex.motion.spectrum import Grid, Spectrum
+from osx_critex.motion import Grid, SpectralMatrix, Spectrum
 
 _TINY = np.finfo(float).tiny
 _CLEAN_LOSS = 1e-7
@@ -140,6 +139,8 @@ def _with_own_spectra(
     For shares θ_j that sum to 1, (Σ |c_j| √S_j)² ≤ Σ |c_j|² S_j / θ_j by Cauchy and Schwarz. That
     splits the problem into one for each support, whose bounds add up to a bound on the whole.
     """
+    for own in constraints:
+        own.require_on_band(grid)
     amplitude, coherence = np.abs(sensitivity), bounds.highest
     # A floor keeps every share positive where a support has no influence.
     floored = np.maximum(amplitude, 1e-9 * amplitude.max() or 1.0)

@@ -8,18 +8,10 @@ import numpy as np
 from osx_critex.arrays import Array
 from osx_critex.critical.constraints import Constraints
 from osx_critex.errors import InputError
-from osx_critex.motion.site_spectra import SiteSpectrum
-from osx_critex.motion.spectrum import Grid, Spectrum
+from osx_critex.motion import Grid, SiteSpectrum, Spectrum
 
 Case = Literal["both met", "under the cap", "scaled down"]
-
-CASES: dict[Case, str] = {
-    "both met": "The mixed spectrum has both the power and the intensity asked for.",
-    "under the cap": "The mixed spectrum of largest response has the power asked for, and stays "
-    "under the intensity, which is taken as a cap.",
-    "scaled down": "Even the flattest mix of the power asked for exceeds the intensity, so it is "
-    "scaled down to that: it has less power than was asked for.",
-}
+"""Of the energy and the cap; in the last case the spectrum has less energy than asked for."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -30,11 +22,6 @@ class MixedSpectrum:
     value: float
     share: float
     case: Case
-
-    @property
-    def note(self) -> str:
-        """The case, as a sentence."""
-        return CASES[self.case]
 
 
 def mixed_spectrum(
@@ -53,6 +40,7 @@ def mixed_spectrum(
         )
     if weight.shape != grid.omega.shape or not (0 <= weight.min() <= weight.max() < np.inf):
         raise InputError("the weight needs one finite value, zero or above, for each bin.")
+    constraints.require_on_band(grid)
     if not weight.any():
         raise InputError("the response is zero all over the band, so nothing is critical for it.")
     ground = site.on(grid).scaled_to(constraints.energy).psd

@@ -16,9 +16,8 @@ from osx_critex.critical.coherence import CoherenceBounds
 from osx_critex.critical.constraints import Constraints
 from osx_critex.critical.unknowns import Unknowns
 from osx_critex.errors import InputError
-from osx_critex.fe.execution import BudgetExceeded
-from osx_critex.motion.spectral_matrix import SpectralMatrix
-from osx_critex.motion.spectrum import Grid
+from osx_critex.fe import BudgetExceeded
+from osx_critex.motion import Grid, SpectralMatrix
 from osx_critex.reliability.standard import CONVERGED, UNDEFINED, Batch
 from osx_critex.reliability.surface import SurfacePoint, bucher_bourgund
 

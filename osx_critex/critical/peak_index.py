@@ -8,16 +8,11 @@ from scipy.optimize import brentq
 from scipy.special import log_ndtr, ndtri, ndtri_exp
 
 from osx_critex.arrays import Array
-from osx_critex.critical.capacity import (
-    Capacity,
-    capacity_at,
-    centred,
-    is_fixed,
-    mean_capacity,
-    quadrature,
-)
 from osx_critex.reliability.search import hlrf
-from osx_critex.vibration.first_passage import FirstPassage, Moments, peak_cdf, peak_sf
+from osx_critex.simulation import Capacity, capacity_at, mean_capacity
+from osx_critex.simulation.capacity import centred, is_fixed, quadrature
+from osx_critex.vibration import Moments, peak_cdf, peak_sf
+from osx_critex.vibration.first_passage import FirstPassage
 
 _SMALLEST = 1e-300
 _LARGEST_INDEX = float(-ndtri(_SMALLEST))

@@ -18,10 +18,10 @@ from osx_critex.critical.worst import (
     require_feasible,
     worst_spectrum,
 )
-from osx_critex.fe.transfer import Transfer
-from osx_critex.motion.spectrum import Grid, Spectrum
+from osx_critex.fe import Transfer
+from osx_critex.motion import Grid, Spectrum
 from osx_critex.reliability.standard import CONVERGED
-from osx_critex.vibration.first_passage import Moments
+from osx_critex.vibration import Moments
 
 Aim = Literal["variance", "failure-probability", "reliability-index"]
 

@@ -12,9 +12,8 @@ from osx_critex.critical.grids import resonance_grid
 from osx_critex.critical.matrix import WorstMatrix
 from osx_critex.critical.peak_index import PeakLimit
 from osx_critex.critical.stationary import SETTLED, SteadyState
-from osx_critex.fe.transfer import Transfer
-from osx_critex.motion.spectral_matrix import SpectralMatrix
-from osx_critex.motion.spectrum import Grid, Spectrum
+from osx_critex.fe import Transfer
+from osx_critex.motion import Grid, SpectralMatrix, Spectrum
 
 Worst = Callable[[ComplexArray, Grid], WorstMatrix]
 """The matrix of largest variance for one response's H[m, bins]."""

@@ -11,8 +11,7 @@ from osx_critex.critical.coherence import CoherenceBounds
 from osx_critex.critical.constraints import Constraints
 from osx_critex.critical.matrix import distinct_constraints
 from osx_critex.critical.worst import flattest_spectrum
-from osx_critex.motion.spectral_matrix import SpectralMatrix
-from osx_critex.motion.spectrum import Grid, Spectrum
+from osx_critex.motion import Grid, SpectralMatrix, Spectrum
 
 _PHASE_UNIT = 2 * np.pi
 """Radians in one unit of a phase unknown, so that all unknowns span about 0 to 1."""
@@ -31,6 +30,8 @@ class Unknowns:
     ) -> None:
         self._grid, self._bounds, self._inputs = grid, bounds, len(constraints)
         self._constraints = distinct_constraints(constraints, bounds)
+        for own in self._constraints:
+            own.require_on_band(grid)
         self._leeway = bounds.leeway(grid.omega, self._inputs)
         bins, several = len(grid), self._inputs > 1
         free_coherence = several and not bounds.free_phase and bounds.lowest < bounds.highest

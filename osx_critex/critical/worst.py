@@ -8,7 +8,7 @@ from osx_critex.arrays import Array
 from osx_critex.critical.constraints import Constraints
 from osx_critex.critical.dual import Problem, Solution
 from osx_critex.errors import InputError
-from osx_critex.motion.spectrum import Grid, Spectrum
+from osx_critex.motion import Grid, Spectrum
 
 _FINE_BINS = 4000
 _ENTROPY_ROUND_OFF = 1e-9
@@ -39,6 +39,7 @@ def worst_spectrum(weight: Array, grid: Grid, constraints: Constraints) -> Worst
     """Maximise ∫ weight · S dω; with weight |H|² this is method III of Abbas and Manohar (2005).
 
     The optimum is S = clip(μ / (λ0 + λ2 ω² − weight) − S0, 0, peak_psd). Weights may be negative.
+    Bins outside the constraints' band stay empty.
 
     >>> grid = Grid.uniform((0.0, 10.0), 10)
     >>> worst = worst_spectrum(grid.omega, grid, Constraints((0.0, 10.0), energy=2.0, peak_psd=1.0))
@@ -47,9 +48,9 @@ def worst_spectrum(weight: Array, grid: Grid, constraints: Constraints) -> Worst
     """
     if weight.shape != grid.omega.shape or not np.isfinite(weight).all():
         raise InputError("the weight needs one finite value for each bin of the grid.")
-    problem = _scaled_problem(grid, constraints)
-    scale = float(np.abs(weight).max()) or 1.0
-    gain = weight / scale
+    problem, inside = _scaled_problem(grid, constraints), constraints.within_band(grid)
+    scale = float(np.abs(weight[inside]).max()) or 1.0
+    gain = weight[inside] / scale
     entropy = 2 * (constraints.entropy_rate or 0.0)
 
     solution = problem.without_entropy(gain)
@@ -61,8 +62,8 @@ def worst_spectrum(weight: Array, grid: Grid, constraints: Constraints) -> Worst
         solution = tied or problem.with_entropy(gain, min(entropy, reach))
         bound = min(bound, problem.bound(gain, entropy, solution))
 
-    spectrum = Spectrum(grid, solution.density * constraints.reference_psd)
-    unit = scale * constraints.reference_psd * float(grid.d_omega.sum())
+    spectrum = _spectrum(solution, grid, constraints)
+    unit = scale * constraints.reference_psd * float(grid.d_omega[inside].sum())
     slopes = _log_slopes(problem, gain, solution, entropy)
     return WorstSpectrum(
         spectrum,
@@ -77,8 +78,7 @@ def worst_spectrum(weight: Array, grid: Grid, constraints: Constraints) -> Worst
 
 def flattest_spectrum(grid: Grid, constraints: Constraints) -> Spectrum:
     """The spectrum of most entropy that meets the constraints: a neutral place to start from."""
-    density = _flattest(_scaled_problem(grid, constraints), constraints).density
-    return Spectrum(grid, density * constraints.reference_psd)
+    return _spectrum(_flattest(_scaled_problem(grid, constraints), constraints), grid, constraints)
 
 
 def require_feasible(constraints: Constraints) -> None:
@@ -89,12 +89,20 @@ def require_feasible(constraints: Constraints) -> None:
     flattest_spectrum(Grid.from_edges(edges), constraints)
 
 
+def _spectrum(solution: Solution, grid: Grid, constraints: Constraints) -> Spectrum:
+    psd = np.zeros(len(grid))
+    psd[constraints.within_band(grid)] = solution.density * constraints.reference_psd
+    return Spectrum(grid, psd)
+
+
 def _on_grid(problem: Problem) -> str:
     bins = len(problem.share)
     return "" if bins >= _FINE_BINS else f" on a grid of {bins} frequencies"
 
 
 def _scaled_problem(grid: Grid, constraints: Constraints) -> Problem:
+    grid = grid.only(constraints.within_band(grid))
+    constraints.require_on_band(grid)
     width = float(grid.d_omega.sum())
     share = grid.d_omega / width
     energy = constraints.energy / (constraints.reference_psd * width)

@@ -2,3 +2,7 @@
 
 OpenSees itself is imported only inside worker and loader processes.
 """
+
+import lazy_loader
+
+__getattr__, __dir__, __all__ = lazy_loader.attach_stub(__name__, __file__)

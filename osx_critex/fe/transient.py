@@ -6,6 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from osx_critex.deprecated import forwarding
 from osx_critex.fe.execution import BudgetExceeded, Executor, Lost
 from osx_critex.fe.ground import GroundMotion
 from osx_critex.fe.history import NO_STOPS, History, Stops
@@ -13,6 +14,7 @@ from osx_critex.fe.model import Input, Model
 from osx_critex.fe.responses import Response
 
 __all__ = ["GroundMotion", "History", "Stops", "TransientTask", "run_transients", "transient"]
+__getattr__ = forwarding(__name__)
 
 
 class TransientTask(NamedTuple):

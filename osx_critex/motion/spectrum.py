@@ -5,6 +5,7 @@ from collections.abc import Callable
 from dataclasses import dataclass
 
 import numpy as np
+from numpy.typing import NDArray
 
 from osx_critex.arrays import Array
 
@@ -41,6 +42,10 @@ class Grid:
         """Each bin cut into equal parts."""
         offsets = np.outer(self.d_omega, (np.arange(parts) + 0.5) / parts - 0.5)
         return Grid((self.omega[:, None] + offsets).ravel(), (self.d_omega / parts).repeat(parts))
+
+    def only(self, kept: NDArray[np.bool_]) -> "Grid":
+        """Some of the bins."""
+        return Grid(self.omega[kept], self.d_omega[kept], self.tones)
 
     def __len__(self) -> int:
         return len(self.omega)

@@ -1,5 +1,6 @@
 """What a section of the report is made of."""
 
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
 
 import pandas as pd
@@ -23,13 +24,21 @@ class Table:
     frame: pd.DataFrame
     caption: str = ""
 
+    @classmethod
+    def of(cls, rows: Iterable[Mapping[str, object]], caption: str = "") -> "Table":
+        """Without the columns that no row fills."""
+        return cls(filled(pd.DataFrame(rows)), caption)
+
+
+Block = str | Plot | Table
+
 
 @dataclass(frozen=True)
 class Section:
     """A heading over paragraphs (plain text), plots and tables. Lower ``rank`` comes first."""
 
     title: str
-    blocks: list[str | Plot | Table]
+    blocks: Sequence[Block]
     rank: int = 50
 
 
@@ -49,6 +58,32 @@ def new_figure(rows: int = 1, *, sharex: bool = True) -> tuple[Figure, list[Axes
     return figure, axes
 
 
+def filled(table: pd.DataFrame) -> pd.DataFrame:
+    """Without the columns that do not apply to this result."""
+    return table.dropna(axis=1, how="all")
+
+
 def plain(text: str) -> str:
     """A user's name as a matplotlib label, where dollar signs would start mathematics."""
     return text.replace("$", r"\$")
+
+
+def with_unit(response: Mapping[str, object]) -> str:
+    """A response of the result, as a heading or a label."""
+    return f"{response['name']} ({response['unit']})"
+
+
+def plot_inputs(ax: Axes, along: pd.Series, table: pd.DataFrame, linewidth: float = 0.8) -> None:
+    """The ``ground_`` columns of a table."""
+    inputs = table.filter(regex="^ground_")
+    for name, values in inputs.items():
+        ax.plot(along, values, linewidth=linewidth, label=name.replace("ground_", "group "))
+    if inputs.shape[1] > 1:
+        ax.legend()
+
+
+def plot_peaks(ax: Axes, table: pd.DataFrame, number: int, response: Mapping[str, object]) -> None:
+    """The simulated distribution of one response's peak."""
+    ax.plot(table[f"peak_{number}"], 1 - table["probability"], label="simulated")
+    ax.set_xlabel(plain(f"peak of |{response['name']}| ({response['unit']})"))
+    ax.set(ylabel="probability of a larger peak", ylim=(0, 1.02))

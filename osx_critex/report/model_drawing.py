@@ -10,7 +10,7 @@ from matplotlib.figure import Figure
 
 from osx_critex.arrays import Array
 from osx_critex.errors import InputError
-from osx_critex.fe.description import Description
+from osx_critex.fe import Description
 
 _FORMATS = (".png", ".pdf", ".svg")
 _MODES = 3

@@ -4,6 +4,7 @@ import base64
 import io
 import json
 import math
+from collections.abc import Mapping
 from typing import Any
 
 import jinja2
@@ -47,6 +48,13 @@ def report_files(result: Result) -> dict[str, bytes]:
     )
     figures = {f"figures/{name}.png": image for name, image in images.items()}
     return {**figures, "report.html": page.encode(errors="backslashreplace")}
+
+
+def notebook_html(result: Result, files: Mapping[str, bytes]) -> str:
+    """The verdict, the warnings and the first figure of these `report_files`, over the page."""
+    figure = next((image for name, image in files.items() if name.startswith("figures/")), b"")
+    image, page = base64.b64encode(figure).decode(), files["report.html"].decode()
+    return _TEMPLATES.get_template("notebook.html").render(result=result, image=image, page=page)
 
 
 def _png(plot: Plot) -> bytes:

@@ -9,7 +9,7 @@ import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
-from osx_critex.motion.records import Record
+from osx_critex.motion import Record
 from osx_critex.motion.records.measures import Measures, StrongMotion
 from osx_critex.motion.records.processing import integrate
 from osx_critex.motion.records.response_spectrum import ResponseSpectrum, response_spectrum

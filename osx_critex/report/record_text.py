@@ -5,7 +5,7 @@ import math
 from collections.abc import Sequence
 from typing import Any
 
-from osx_critex.motion.records import estimate_constraints
+from osx_critex.motion import estimate_constraints
 from osx_critex.motion.records.measures import Measures, StrongMotion
 from osx_critex.motion.records.response_spectrum import ResponseSpectrum
 from osx_critex.motion.spectrum import REFERENCE_PSD

@@ -6,36 +6,34 @@ from os import PathLike
 from pathlib import Path
 from typing import Any
 
+from osx_critex.analysis.structure import LoadedModel
 from osx_critex.errors import InputError
-from osx_critex.fe.description import Description, describe
-from osx_critex.fe.execution import open_executor
-from osx_critex.fe.journal import Journal
-from osx_critex.fe.model import Model
+from osx_critex.fe import open_executor
 from osx_critex.fe.plausibility import Weighing, weigh
-from osx_critex.fe.scripts import load
+from osx_critex.inputs import ModelTable
+from osx_critex.inputs.base import validated
 from osx_critex.study.document import read_document
-from osx_critex.study.schema.model import ModelTable
-from osx_critex.study.schema.validation import validated
-from osx_critex.study.storage import plain_data
+from osx_critex.study.reading import parse_study
+from osx_critex.study.writing import Writer
 from osx_critex.units import Units
 
 _STAND_IN_UNITS = "N-m"  # periods, masses and damping ratios do not depend on them
 
 
-@dataclass(frozen=True, eq=False)
-class Examined:
-    """A model, loaded and described. ``units`` is None for a bare script that was given none.
+@dataclass(frozen=True, eq=False, repr=False)
+class Examined(LoadedModel):
+    """``units`` is None for a bare script that was given none.
 
     ``study`` is the whole study that the model came from, if it came from one.
     """
 
-    table: ModelTable
     folder: Path
     units: Units | None
-    journal: Journal
-    description: Description
-    weighing: Weighing
-    study: Mapping[str, Any] | None = None
+    study: Mapping[str, Any] | None
+
+    @property
+    def weighing(self) -> Weighing:
+        return weigh(self.journal, self.description)
 
     @property
     def vertical(self) -> int | None:
@@ -48,9 +46,9 @@ class Examined:
 
         found = self.description
         warnings = [*self.journal.notes, *found.warnings, *self.weighing.warnings(self.units)]
-        data: dict[str, Any] = plain_data(
+        data: dict[str, Any] = Writer().plain(
             {
-                "script": self.table.source(self.folder).name,
+                "script": self.source.name,
                 "units": self.units and str(self.units),
                 "dimensions": found.dimensions,
                 "nodes": len(found.nodes),
@@ -91,21 +89,20 @@ def examine(
     else:
         table = validated(ModelTable, {"script": path, "units": _STAND_IN_UNITS, **given})
         folder, study = Path(), None
-    journal = load(table.source(folder))
-    model = Model(journal, Units.parse(table.units), table.damping)
     with open_executor(workers=1) as executor:
-        description = describe(executor, model)
-    stated = model.units if units or is_study else None
-    weighing = weigh(journal, description)
-    return Examined(table, folder, stated, journal, description, weighing, study)
+        loaded = LoadedModel.of(table, folder, executor)
+    return Examined(
+        **vars(loaded),
+        folder=folder,
+        units=loaded.model.units if units or is_study else None,
+        study=study,
+    )
 
 
 def _model_table(
     study: Path, options: Mapping[str, Any]
 ) -> tuple[ModelTable, dict[str, Any] | None]:
     """With the whole study, which is checked too, unless the file holds nothing but its model."""
-    from osx_critex.study.runner import parse_study
-
     document = dict(read_document(study))
     try:
         if not isinstance(document.get("model"), Mapping):

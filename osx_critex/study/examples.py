@@ -4,7 +4,7 @@ from pathlib import Path
 
 from osx_critex.bundled import MODELS, RECORDS
 from osx_critex.errors import InputError
-from osx_critex.study.schema.base import nearest
+from osx_critex.inputs.base import nearest
 
 _BUNDLED_RECORDS = b"../../records/"
 

@@ -5,12 +5,14 @@ from collections.abc import Mapping
 from pathlib import Path
 from typing import Any, NoReturn
 
+from osx_critex.analysis import kinds
+from osx_critex.analysis.context import Context
+from osx_critex.analysis.modules import module_in
 from osx_critex.errors import CritexError
-from osx_critex.fe.execution import open_executor
+from osx_critex.fe import open_executor
 from osx_critex.fe.execution.forecast import Forecast
 from osx_critex.study.check import Examined
-from osx_critex.study.context import Context
-from osx_critex.study.runner import kind_of, parse_study, run_study
+from osx_critex.study.reading import budget_of, kind_of, parse_study
 from osx_critex.study.starter import starter_text
 from osx_critex.units import Units
 
@@ -46,11 +48,11 @@ def _begun(study: Mapping[str, Any], folder: Path, name: str) -> dict[str, Any] 
     def stop(forecast: Forecast) -> NoReturn:
         raise _Told(forecast)
 
-    budget = getattr(parse_study(study), "budget", None)
+    typed = parse_study(study)
     try:
-        with open_executor(budget=budget and budget.build()) as executor:
+        with open_executor(budget=budget_of(typed)) as executor:
             executor.on_forecast = stop
-            run_study(study, Context(folder, executor))
+            module_in(kinds, kind_of(study), "analysis.kind").run(typed, Context(folder, executor))
     except CritexError as refusal:
         return {"of": name, "text": f"It cannot begin: {refusal}"}
     except _Told as told:

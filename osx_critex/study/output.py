@@ -7,13 +7,13 @@ import json
 import logging
 import os
 import shutil
-import sqlite3
 from collections.abc import Mapping
 from pathlib import Path
 from typing import Self
 
+import filelock
+
 from osx_critex.errors import InputError
-from osx_critex.fe.execution.store import is_locked
 from osx_critex.study.storage import RESULT_FILE
 
 logger = logging.getLogger(__name__)
@@ -34,6 +34,7 @@ class OutputFolder:
         self._work = self.path / WORK_FOLDER
         self._incoming, self._outgoing = self._work / "incoming", self._work / "outgoing"
         self._written, self._pending = self._work / "written.json", self._work / "pending.json"
+        self._lock = filelock.FileLock(self._work / "lock", timeout=0.2)
 
     @property
     def store(self) -> Path:
@@ -45,18 +46,26 @@ class OutputFolder:
             self._work.mkdir(parents=True, exist_ok=True)
             if any(entry.is_symlink() for entry in (self._work, *self._work.iterdir())):
                 raise InputError(f"{self._work} is or holds a link. Delete it and run again.")
+            self._lock.acquire()
+        except filelock.Timeout:
+            raise InputError(
+                f"another run is writing to {self.path}. Wait for it, or choose another folder "
+                "with --out."
+            ) from None
         except OSError as error:
-            raise self._unwritable(error.strerror) from None
-        self._lock = self._take_lock()
+            raise InputError(
+                f"{self.path} cannot be the output folder: {error.strerror}. Choose another with "
+                "--out."
+            ) from None
         try:
             self._undo_unfinished_write()
         except BaseException:
-            self._lock.close()
+            self._lock.release()
             raise
         return self
 
     def __exit__(self, *error: object) -> None:
-        self._lock.close()
+        self._lock.release()
 
     def write(self, files: Mapping[str, bytes]) -> None:
         """Replace the earlier result with these files, by relative name: all of them or none.
@@ -89,29 +98,6 @@ class OutputFolder:
         finally:
             self._undo_unfinished_write()
         self._remove_empty_folders(ours - files.keys())
-
-    def _take_lock(self) -> sqlite3.Connection:
-        """SQLite's file lock works on every system, and ends with its process however that dies."""
-        try:
-            lock = sqlite3.connect(self._work / "lock", timeout=0.2, isolation_level=None)
-        except sqlite3.Error as error:
-            raise self._unwritable(str(error)) from None
-        try:
-            lock.executescript("PRAGMA journal_mode = OFF; BEGIN EXCLUSIVE")
-        except sqlite3.Error as error:
-            lock.close()
-            if is_locked(error):
-                raise InputError(
-                    f"another run is writing to {self.path}. Wait for it, or choose another "
-                    "folder with --out."
-                ) from None
-            raise self._unwritable(str(error)) from None
-        return lock
-
-    def _unwritable(self, cause: str | None) -> InputError:
-        return InputError(
-            f"{self.path} cannot be the output folder: {cause}. Choose another with --out."
-        )
 
     def _is_inside(self, name: str) -> bool:
         path = Path(name)

@@ -1,32 +1,64 @@
-"""What a study found: the keys of ``result.json``, and its tables."""
+"""A result as it is stored: the keys of ``result.json``, and its tables."""
 
+from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, field
 from typing import Any
 
 import pandas as pd
 
+from osx_critex.reliability.standard import CONVERGED
+
 FORMAT = 1
-CONVERGED = "converged"
 
 
-@dataclass(frozen=True, eq=False)
-class Result:
-    """``data`` is ``result.json``; ``tables[name]`` is ``name.csv``. See docs/results.md.
-
-    Every kind of study fills ``status`` (``"converged"``, or why not), ``verdict`` (the answer and
-    its uncertainty in a sentence or two), ``assumptions`` (each approximation made) and
-    ``warnings``. ``files`` holds any other files, such as exported motions, by relative name.
-    """
+@dataclass(frozen=True, eq=False, repr=False)
+class Keys(Mapping[str, Any]):
+    """A read-only mapping whose keys are attributes too, all the way down."""
 
     data: dict[str, Any]
-    tables: dict[str, pd.DataFrame] = field(default_factory=dict)
-    files: dict[str, bytes] = field(default_factory=dict)
 
     def __getitem__(self, key: str) -> Any:
         return self.data[key]
 
+    def __iter__(self) -> Iterator[str]:
+        return iter(self.data)
+
+    def __len__(self) -> int:
+        return len(self.data)
+
+    def __getattr__(self, key: str) -> Any:
+        if key not in vars(self).get("data", ()):
+            raise AttributeError(f"this result has no {key!r}")
+        return _with_attributes(self.data[key])
+
+    def __dir__(self) -> list[str]:
+        return [*super().__dir__(), *self.data]
+
+    def __repr__(self) -> str:
+        return repr(self.data)
+
+
+def _with_attributes(value: Any) -> Any:
+    if isinstance(value, list):
+        return [_with_attributes(item) for item in value]
+    return Keys(value) if isinstance(value, dict) else value
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Result(Keys):
+    """``data`` is ``result.json``; ``tables[name]`` is ``name.csv``. See docs/results.md.
+
+    ``files`` holds any other files, such as exported motions, by relative name.
+    """
+
+    tables: dict[str, pd.DataFrame] = field(default_factory=dict)
+    files: dict[str, bytes] = field(default_factory=dict)
+
     def __repr__(self) -> str:
         return f"<Result, {self.status}: {self.data['verdict']}>"
+
+    def __hash__(self) -> int:
+        return hash(self.data.get("verdict"))
 
     @property
     def status(self) -> str:

@@ -1,12 +1,11 @@
 """A first study of a model, written from what ``check`` found."""
 
-import json
 import os
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator
 from pathlib import Path
-from typing import Any
 
 import numpy as np
+import tomli_w
 
 from osx_critex.errors import InputError
 from osx_critex.fe.floors import find_floors
@@ -44,15 +43,15 @@ def starter_text(examined: Examined, units: Units, folder: Path) -> str:
 
 
 def _lines(examined: Examined, units: Units, folder: Path) -> Iterator[str]:
-    found, source = examined.description, examined.table.source(examined.folder)
+    found, source = examined.description, examined.source
     axis, mode, node = _main_sway(examined)
     yield f"# A first study of {source.name}. Put in your own capacity and earthquake."
-    yield "\n[model]"
     table = examined.table.model_dump(exclude_defaults=True, exclude_none=True)
     table["script"] = _relative(Path(str(source.path)), folder)
-    yield from (f"{key} = {_toml(value)}" for key, value in table.items())
     if examined.table.damping is None and _lacks_damping(examined, axis):
-        yield f"damping = {_DAMPING}           # assumed: the script leaves modes undamped"
+        yield "# The damping is assumed: the script leaves modes undamped."
+        table["damping"] = _DAMPING
+    yield "\n" + tomli_w.dumps({"model": table}).rstrip()
     floors = find_floors(found, examined.journal, units, axis)
     if floors is None:
         sway = _CAPACITY_IN_G * GRAVITY * (found.periods[mode] / (2 * np.pi)) ** 2
@@ -62,7 +61,7 @@ def _lines(examined: Examined, units: Units, folder: Path) -> Iterator[str]:
 [[response]]
 name = "drift"
 kind = "storey-drift"
-nodes = {_toml(floors.nodes)}  # the base, and the floors that hold the mass
+nodes = {list(floors.nodes)}  # the base, and the floors that hold the mass
 dof = {axis + 1}
 capacity = {_DRIFT_CAPACITY}  # a ratio; a placeholder"""
         if floors.isolated:
@@ -118,13 +117,3 @@ def _relative(script: Path, folder: Path) -> str:
         return Path(os.path.relpath(script, folder)).as_posix()
     except ValueError:  # on another drive
         return script.as_posix()
-
-
-def _toml(value: Any) -> str:
-    """JSON's numbers, text and truth values are TOML's too."""
-    if isinstance(value, Mapping):
-        pairs = (f"{json.dumps(key)} = {_toml(item)}" for key, item in value.items())
-        return f"{{ {', '.join(pairs)} }}"
-    if isinstance(value, list | tuple):
-        return f"[{', '.join(map(_toml, value))}]"
-    return json.dumps(value, ensure_ascii=False)

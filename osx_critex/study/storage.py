@@ -1,33 +1,18 @@
 """A result as files, and back: ``result.json`` and one CSV a table."""
 
 import json
-import math
-from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
 
-import numpy as np
 import pandas as pd
 
 from osx_critex.errors import InputError
 from osx_critex.study.result import FORMAT, Result
+from osx_critex.study.writing import Writer
 
 RESULT_FILE = "result.json"
 # A spreadsheet runs a cell that starts with one of these; an apostrophe keeps it text.
 _FORMULA_STARTS = ("=", "+", "-", "@", "\t", "\r", "'")
-
-
-def plain_data(value: Any) -> Any:
-    """The same in JSON's own types; a number that is not finite becomes ``None``."""
-    if isinstance(value, Mapping):
-        return {str(key): plain_data(item) for key, item in value.items()}
-    if isinstance(value, np.ndarray | np.generic):
-        return plain_data(value.tolist())
-    if isinstance(value, list | tuple):
-        return [plain_data(item) for item in value]
-    if isinstance(value, float) and not math.isfinite(value):
-        return None
-    return value.as_posix() if isinstance(value, Path) else value
 
 
 def result_files(result: Result) -> dict[str, bytes]:
@@ -36,7 +21,9 @@ def result_files(result: Result) -> dict[str, bytes]:
         "tables": {name: _text_columns(table) for name, table in result.tables.items()},
         "files": list(result.files),
     }
-    text = json.dumps({**plain_data(result.data), "contents": index}, indent=2, ensure_ascii=False)
+    text = json.dumps(
+        {**Writer().plain(result.data), "contents": index}, indent=2, ensure_ascii=False
+    )
     tables = {f"{name}.csv": _csv(table) for name, table in result.tables.items()}
     return {**result.files, **tables, RESULT_FILE: f"{text}\n".encode(errors="backslashreplace")}
 

@@ -7,8 +7,8 @@ from osx_critex.bundled import RECORDS
 from osx_critex.cli import main
 from osx_critex.critical.constraints import Constraints
 from osx_critex.critical.worst import require_feasible
+from osx_critex.inputs.excitation import Excitation
 from osx_critex.motion.records import estimate_constraints, read_records
-from osx_critex.study.schema.excitation import ExcitationTable
 
 FILES = sorted(RECORDS.glob("*.AT2"))
 
@@ -35,7 +35,7 @@ def test_json_is_a_list_of_channels_in_file_order(record, tmp_path):
 
 def test_a_set_prints_a_block_that_a_study_accepts(record):
     code, out, _ = record(RECORDS / "*.AT2")
-    table = ExcitationTable(**tomllib.loads(out[out.index("# From 4 of 4") :])["excitation"])
+    table = Excitation(**tomllib.loads(out[out.index("# From 4 of 4") :])["excitation"])
     found = estimate_constraints([read_records(path)[0] for path in FILES], table.band)
     printed = table.energy, table.zero_crossing_rate, table.entropy_rate
     assert code == 0

@@ -8,7 +8,7 @@ import pytest
 
 from osx_critex.bundled import MODELS
 from osx_critex.study.document import read_document
-from osx_critex.study.runner import parse_study
+from osx_critex.study.reading import parse_study
 
 
 def test_a_study_writes_its_result_and_nothing_beside_the_script(oscillator_study, tmp_path):
@@ -54,7 +54,7 @@ def test_a_study_writes_its_result_and_nothing_beside_the_script(oscillator_stud
         ("capacity = 0.4", "", "needs a capacity"),
         ("capacity = 0.4", "capacity = -1", "response[1].capacity: should be greater than 0"),
         ("capacity = 0.4", 'capacity = {distribution = "normal", mean = 1}', "either std or cov"),
-        ("node = 2", "element = 1", "needs node"),
+        ("node = 2", "element = 1", "unknown key 'element'"),
         ('"N-m"', '"SI"', "model.units: units 'SI' are not known"),
         ('"oscillator.py"', '"absent.py"', "absent.py"),
         ("node = 2", "node = 99", "node 99"),

@@ -1,7 +1,6 @@
 import numpy as np
 import pytest
-from hypothesis import given, settings
-from hypothesis import strategies as st
+from hypothesis import given, settings, strategies as st
 
 from osx_critex.critical.constraints import Constraints
 from osx_critex.critical.mixed import mixed_spectrum

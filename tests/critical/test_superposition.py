@@ -5,14 +5,14 @@ import pytest
 from scipy import stats
 
 from osx_critex.critical.grids import resonance_grid
-from osx_critex.critical.importance import UnionSampler
 from osx_critex.critical.peak_index import PeakLimit, independent_series
-from osx_critex.critical.response_basis import response_basis
-from osx_critex.critical.superposition import simulate_peaks
 from osx_critex.motion.envelopes import Boxcar, Exponential
 from osx_critex.motion.spectral_matrix import SpectralMatrix
 from osx_critex.motion.spectrum import Spectrum
 from osx_critex.reliability.variables import Gumbel, Normal
+from osx_critex.simulation.importance import UnionSampler
+from osx_critex.simulation.response_basis import response_basis
+from osx_critex.simulation.superposition import simulate_peaks
 from osx_critex.vibration.first_passage import Moments
 
 

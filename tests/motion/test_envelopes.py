@@ -1,13 +1,13 @@
 import numpy as np
 import pytest
-from hypothesis import given, settings
-from hypothesis import strategies as st
+from hypothesis import given, settings, strategies as st
 from scipy.integrate import quad
 
 from osx_critex.errors import InputError
+from osx_critex.inputs import Excitation
+from osx_critex.inputs.base import validated
+from osx_critex.inputs.envelope import ExponentialEnvelopeTable
 from osx_critex.motion.envelopes import Boxcar, Exponential, Iyengar, Jennings
-from osx_critex.study.schema.envelope import EnvelopeTable
-from osx_critex.study.schema.validation import validated
 
 ENVELOPES = [
     Exponential(2.17, 0.13, 0.5),
@@ -37,7 +37,8 @@ def test_jennings_envelopes_are_continuous_until_their_end(name):
 @settings(derandomize=True, max_examples=25, deadline=None)
 @given(st.floats(0.02, 1.0), st.floats(1.01, 30.0))
 def test_an_exponential_without_amplitude_peaks_at_one(decay, ratio):
-    envelope = EnvelopeTable(kind="exponential", decay=decay, rise=decay * ratio).build()
+    table = ExponentialEnvelopeTable(kind="exponential", decay=decay, rise=decay * ratio)
+    envelope = table.build()
     assert envelope(np.linspace(0.0, 2 / decay, 20_001)).max() == pytest.approx(1.0, abs=1e-5)
 
 
@@ -57,20 +58,22 @@ def test_a_boxcar_is_strong_for_as_long_as_it_lasts():
     ],
 )
 def test_each_table_builds_its_formula(table, time, value):
-    assert validated(EnvelopeTable, table).build()(time) == pytest.approx(value, rel=1e-5)
+    assert validated(Excitation, {"duration": 1.0, "envelope": table}).envelope.build()(
+        time
+    ) == pytest.approx(value, rel=1e-5)
 
 
 @pytest.mark.parametrize(
     ("table", "message"),
     [
         ({"kind": "exponential", "decay": 0.5, "rise": 0.13}, "decay < rise"),
-        ({"kind": "exponential", "decay": 0.5}, "needs rise"),
+        ({"kind": "exponential", "decay": 0.5}, "envelope.rise is missing"),
         ({"kind": "jennings", "type": "B", "t1": 3.0}, "takes no t1"),
         ({"kind": "jennings"}, "without a type"),
         ({"kind": "iyengar", "slope": 1.0, "decay": 0.3, "power": 3}, "power of 1 or 2"),
-        ({"kind": "boxcar", "rise": 1.0}, "takes no rise"),
+        ({"kind": "boxcar", "rise": 1.0}, "unknown key 'rise'"),
     ],
 )
 def test_a_bad_table_is_refused_with_its_cause(table, message):
     with pytest.raises(InputError, match=message):
-        validated(EnvelopeTable, table)
+        validated(Excitation, {"duration": 1.0, "envelope": table})

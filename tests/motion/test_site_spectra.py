@@ -2,16 +2,16 @@ from pathlib import Path
 
 import numpy as np
 import pytest
-from hypothesis import given, settings
-from hypothesis import strategies as st
+from hypothesis import given, settings, strategies as st
 from scipy.integrate import quad
 
+from osx_critex.analysis.context import Context
+from osx_critex.analysis.earthquake import given_spectrum
 from osx_critex.errors import InputError
+from osx_critex.inputs import Excitation
 from osx_critex.motion.site_spectra import Bolotin, CloughPenzien, KanaiTajimi, Lai
 from osx_critex.motion.spectrum import Grid, Spectrum
 from osx_critex.motion.tabulated import Tabulated, read_spectrum
-from osx_critex.study.schema.spectrum import SpectrumTable
-from osx_critex.study.schema.validation import validated
 
 OMEGA = np.array([0.0, 0.3, 1.5, 15.0, 80.0])
 BAND = (0.0, 150.0)
@@ -77,6 +77,11 @@ def test_a_bad_file_is_refused_by_name(tmp_path, text, message):
         read_spectrum(tmp_path / "site.csv")
 
 
+def given(table, energy, folder=Path()):
+    excitation = Excitation(duration=1.0, band_hz=[e / (2 * np.pi) for e in BAND], spectrum=table)
+    return given_spectrum(excitation, energy, Context(folder, None))
+
+
 @pytest.mark.parametrize(
     "table",
     [
@@ -88,19 +93,18 @@ def test_a_bad_file_is_refused_by_name(tmp_path, text, message):
     ],
 )
 def test_a_table_takes_its_strength_from_the_energy(table):
-    table = validated(SpectrumTable, table)
-    site = table.build(Path(), BAND, 1.45)
+    site = given(table, 1.45)
     assert quad(lambda omega: float(site(omega)), *BAND)[0] == pytest.approx(1.45)
     with pytest.raises(InputError, match=r"give excitation\.energy"):
-        table.build(Path(), BAND, None)
+        given(table, None)
 
 
 def test_a_table_outside_the_band_is_refused(tmp_path):
     (tmp_path / "site.csv").write_text("omega,psd\n200,1\n300,1\n")
     with pytest.raises(InputError, match="zero all over the band"):
-        SpectrumTable(kind="table", path="site.csv").build(tmp_path, BAND)
+        given({"kind": "table", "path": "site.csv"}, None, tmp_path)
 
 
 def test_two_strengths_are_refused():
     with pytest.raises(InputError, match="not both"):
-        SpectrumTable(kind="white", intensity=0.02).build(Path(), BAND, 1.45)
+        given({"kind": "white", "intensity": 0.02}, 1.45)

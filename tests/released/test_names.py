@@ -11,8 +11,6 @@ import pytest
 from .record import members_of, read, signature_of
 
 NAMES, COMMANDS = read("names.json"), read("commands.json")
-# Promises that are broken, each with the reason.
-BROKEN = {"osx_critex.fe.transient:integrate": "it has moved to fe.worker, and has no alias"}
 POSITIONAL = (Parameter.POSITIONAL_ONLY, Parameter.POSITIONAL_OR_KEYWORD)
 NAMED = (Parameter.POSITIONAL_OR_KEYWORD, Parameter.KEYWORD_ONLY)
 
@@ -74,9 +72,7 @@ def faults(old, thing):
 
 @pytest.mark.filterwarnings("ignore::DeprecationWarning")
 @pytest.mark.parametrize("place", NAMES)
-def test_a_name_imports_and_takes_the_same_arguments(place, request):
-    if place in BROKEN:
-        request.applymarker(pytest.mark.xfail(reason=BROKEN[place], strict=True))
+def test_a_name_imports_and_takes_the_same_arguments(place):
     module, name = place.split(":")
     thing = getattr(importlib.import_module(module), name)
     assert [fault for fault in faults(NAMES[place], thing) if fault] == []

@@ -13,13 +13,13 @@ import pytest
 
 import osx_critex
 from osx_critex import progress
+from osx_critex.analysis.context import Context
+from osx_critex.api import run_study
 from osx_critex.bundled import MODELS
 from osx_critex.fe.execution import Budget, open_executor
 from osx_critex.report.page import report_files
 from osx_critex.report.sections import all_sections
-from osx_critex.study.context import Context
 from osx_critex.study.document import read_document
-from osx_critex.study.runner import run_study
 
 BUILDING = Path(__file__).parent / "data" / "shear_building.py"
 STUDY = f"""
@@ -113,7 +113,7 @@ def test_a_given_spectrum_is_simulated_before_all_else(study, tmp_path, kind):
     result, _ = run(document, tmp_path, 36, **options)
     found = result["best_so_far"]["verification"]
     assert found["samples"] == 36 and 0 < found["failure_probability"] < 1
-    assert result.status == "the budget ran out" and report_files(result)
+    assert result.status.startswith("the budget ran out") and report_files(result)
 
 
 def test_a_risk_study_with_no_fragility_yet_gives_its_first_answer(study, tmp_path):
@@ -187,7 +187,7 @@ def test_a_residual_drift_counts_a_collapse_in_the_storey_that_fell(study, tmp_p
         document["response"][0] | {"name": "left", "kind": "residual-drift"}
     )
     result, _ = run(document, tmp_path, 20, excitation={"energy": 20.0})
-    peak, left = result["groups"]
+    peak, left = result["best_so_far"]["groups"]
     fallen = result["best_so_far"]["verification"]["collapse_probability"]
     assert left["governing"] == peak["governing"]
     assert sum(member["failure_probability"] for member in left["members"]) >= fallen > 0.5

@@ -4,15 +4,16 @@ import numpy as np
 import pytest
 from scipy import stats
 
+from osx_critex.analysis.context import Context
+from osx_critex.analysis.displacement.demands import peak_at
+from osx_critex.analysis.displacement.index import Problem, best_index, first_order, limit_shift
+from osx_critex.api import run_study
 from osx_critex.bundled import MODELS
 from osx_critex.errors import InputError
+from osx_critex.inputs.keys import with_value
 from osx_critex.report.sections import all_sections
-from osx_critex.study.context import Context
-from osx_critex.study.displacement.demands import peak_at
-from osx_critex.study.displacement.index import Problem, best_index, first_order, limit_shift
 from osx_critex.study.document import read_document
-from osx_critex.study.keys import with_value
-from osx_critex.study.runner import parse_study, run_study
+from osx_critex.study.reading import parse_study
 from osx_critex.vibration.first_passage import Moments
 
 FRAME = MODELS / "shear_frame"

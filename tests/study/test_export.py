@@ -2,31 +2,34 @@ import importlib.util
 import json
 import subprocess
 import sys
-from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
 import pytest
 
+from osx_critex.analysis import accelerograms
+from osx_critex.analysis.context import Context
+from osx_critex.analysis.export import export_motions, export_step
+from osx_critex.analysis.failure import study_problem
+from osx_critex.analysis.record_runs import Run, failure_notes, runs_table
+from osx_critex.api import run_study
 from osx_critex.bundled import MODELS
-from osx_critex.critical.capacity import Capacities
 from osx_critex.errors import InputError
 from osx_critex.fe.transient import GroundMotion, History
+from osx_critex.inputs import Export
 from osx_critex.motion.records import Record, read_records
 from osx_critex.motion.records.processing import integrate
 from osx_critex.motion.records.response_spectrum import response_spectrum
 from osx_critex.motion.records.writing import csv_text
 from osx_critex.motion.spectral_matrix import SpectralMatrix
 from osx_critex.motion.spectrum import Grid, Spectrum
+from osx_critex.report.motion_files import motion_files
 from osx_critex.report.page import report_files
-from osx_critex.study import accelerograms
-from osx_critex.study.comparison import peak_fields, with_runs
-from osx_critex.study.context import Context
-from osx_critex.study.export import export_motions, export_step
+from osx_critex.report.wording import sentence
+from osx_critex.simulation.capacity import Capacities
+from osx_critex.study.reading import parse_study
 from osx_critex.study.result import Result
-from osx_critex.study.runner import parse_study, run_study
-from osx_critex.study.schema.records import ExportTable
-from osx_critex.study.setup import Setup
+from osx_critex.study.writing import Writer
 
 PERIOD, INCH = 0.5, 0.0254
 OSCILLATOR = f"""
@@ -53,7 +56,6 @@ YIELDING = OSCILLATOR.replace(
 )
 GRID = Grid.uniform((np.pi, 20 * np.pi), 120)
 SPECTRUM = Spectrum.sample(lambda omega: 1 / omega, GRID).scaled_to(1.0)
-DONE = Result({"status": "converged", "warnings": []})
 TIP = {"name": "=tip", "kind": "displacement", "node": 2, "dof": 1, "capacity": 2.0}
 
 
@@ -71,9 +73,15 @@ def context(executor, tmp_path):
     return Context(tmp_path, executor)
 
 
-def exported(context, study, spectrum=SPECTRUM, **table):
-    setup = Setup.of(parse_study(study), context)
-    result = export_motions(DONE, ExportTable(**table), setup, context, spectrum)
+def problem_of(study, context):
+    return study_problem(parse_study(study), context)[0]
+
+
+def exported(context, study, spectrum=SPECTRUM, motion=None, **table):
+    matrix = SpectralMatrix.of(spectrum) if isinstance(spectrum, Spectrum) else spectrum
+    found = export_motions(Export(**table), problem_of(study, context), matrix, motion)
+    data = {"export": Writer(sentence).plain(found), "warnings": [*map(sentence, found.notes)]}
+    result = Result(data, files=motion_files(found) if found.runs else {})
     (context.folder / "motions").mkdir(exist_ok=True)
     for name, content in result.files.items():
         (context.folder / name).write_bytes(content)
@@ -139,7 +147,7 @@ def test_each_group_of_supports_has_its_own_files(context):
 def test_correction_keeps_the_displacements_of_supports(context):
     _, study, matrix = two_supports()
     study["excitation"]["duration"] = 20.0
-    series = accelerograms.harmonic_series(Setup.of(parse_study(study), context), matrix, 0.005)
+    series = accelerograms.harmonic_series(problem_of(study, context).earthquake, matrix, 0.005)
     (records,) = accelerograms.samples(series, matrix, 1, np.random.default_rng(3))
     u = np.random.default_rng(3).standard_normal(4 * len(GRID))
     meant = series.displacement(accelerograms.coefficients(matrix, u))
@@ -154,7 +162,6 @@ def test_the_files_hold_one_corrected_motion_with_the_stated_peak(context):
         "sample_1",
         "sample_2",
     ]
-    assert result["fe_analyses"]["export"] == 3
     for run in result["export"]["runs"]:
         at2, table = (read_records(context.folder / name)[0] for name in run["files"][:2])
         np.testing.assert_allclose(table.acceleration, at2.acceleration, rtol=1e-11)
@@ -168,35 +175,33 @@ def test_the_files_hold_one_corrected_motion_with_the_stated_peak(context):
 
 def test_a_search_hands_over_its_own_design_point(context):
     envelope = {"kind": "exponential", "amplitude": 2.17, "decay": 0.13, "rise": 0.5}
-    setup = Setup.of(parse_study(document(envelope=envelope)), context)
+    study = document(envelope=envelope)
     time = np.arange(401) * 0.01
     found = GroundMotion(0.01, np.sin(np.pi * time / 4) ** 2 * np.sin(4 * np.pi * time))
     exact = response_spectrum(Record("", "", 0.01, found.acceleration[0]), [PERIOD]).displacement
-    table = ExportTable(formats=("at2",), dt=0.005)
-    result = export_motions(DONE, table, setup, context, SPECTRUM, found)
+    result = exported(context, study, motion=found, formats=("at2",), dt=0.005)
     (run,) = result["export"]["runs"]
     assert (list(result.files), run["samples"]) == (["motions/design_point.AT2"], 801)
     assert run["peaks"][0] == pytest.approx(exact[0] / INCH, rel=0.01)
-    assert "no design point" in export_motions(DONE, table, setup, context, SPECTRUM)["warnings"][0]
+    assert "no design point" in exported(context, study)["warnings"][0]
 
 
 def test_samples_have_the_energy_of_the_spectrum(context):
-    setup = Setup.of(parse_study(document(duration=12.0)), context)
+    earthquake = problem_of(document(duration=12.0), context).earthquake
     matrix = SpectralMatrix.of(SPECTRUM)
-    series = accelerograms.harmonic_series(setup, matrix, 0.02)
+    series = accelerograms.harmonic_series(earthquake, matrix, 0.02)
     drawn = accelerograms.samples(series, matrix, 200, np.random.default_rng(1))
     assert np.mean([one.acceleration**2 for (one,) in drawn]) == pytest.approx(1.0, rel=0.03)
 
 
 def test_what_cannot_be_exported_is_said(context):
-    setup = Setup.of(parse_study(document(band_hz=[0.0, 50.0])), context)
-    assert export_step(ExportTable(), setup) == 0.0025
+    earthquake = problem_of(document(band_hz=[0.0, 50.0]), context).earthquake
+    assert export_step(Export(), earthquake) == 0.0025
     with pytest.raises(InputError, match="cannot hold the band"):
-        export_step(ExportTable(dt=0.02), setup)
+        export_step(Export(dt=0.02), earthquake)
     with pytest.raises(InputError, match="at most 6,249 samples"):
-        export_step(ExportTable(samples=10**6), setup)
-    stopped = replace(DONE, data={**DONE.data, "status": "the budget ran out"})
-    result = export_motions(stopped, ExportTable(), setup, context, SPECTRUM)
+        export_step(Export(samples=10**6), earthquake)
+    result = exported(context, document(), spectrum=None)
     assert not result.files
     assert "did not converge" in result["warnings"][0]
 
@@ -215,6 +220,7 @@ def test_real_records_stand_beside_the_critical_response(context):
     study = document(records=["*.csv"], estimate=[], peak_psd=0.05)
     result = run_study({**study, "analysis": {"samples": 500}, "export": {}}, context)
     runs = result["records"]["runs"]
+    assert (result["fe_analyses"]["records"], result["fe_analyses"]["export"]) == (2, 1)
     assert [run["name"] for run in runs] == [
         "=weak.csv [acceleration]",
         "strong.csv [acceleration]",
@@ -233,11 +239,7 @@ def test_real_records_stand_beside_the_critical_response(context):
 
 def test_a_failed_analysis_has_no_peak():
     failed = History(np.zeros((1, 0)), np.array([0.4]), failed_at=2.5)
-    run = {
-        "name": "a.AT2",
-        **peak_fields([Record("a.AT2", "", 0.01, np.ones(3))], failed, Capacities([1.0])),
-    }
-    result = with_runs(DONE, "records", {"runs": [run]})
-    assert run["peaks"] == [None]
-    assert result.tables["records"]["peak_1"].isna().all()
-    assert "failed under a.AT2 (at 2.5 s)" in result["warnings"][0]
+    run = Run.of("a.AT2", [Record("a.AT2", "", 0.01, np.ones(3))], failed, Capacities([1.0]))
+    assert run.peaks == [None]
+    assert runs_table([run])["peak_1"].isna().all()
+    assert "failed under a.AT2 (at 2.5 s)" in sentence(next(failure_notes([run])))

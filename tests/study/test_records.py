@@ -2,11 +2,12 @@ import hashlib
 
 import pytest
 
+from osx_critex.analysis.records import load_records, record_notes
 from osx_critex.bundled import RECORDS
 from osx_critex.errors import InputError
+from osx_critex.inputs.records import RecordEntry
 from osx_critex.motion.records.processing import integrate
-from osx_critex.study.records import load_records, record_warnings
-from osx_critex.study.schema.records import RecordEntry
+from osx_critex.report.wording import sentence
 
 
 def load(folder, *entries, hashes=None):
@@ -27,7 +28,9 @@ def test_an_entry_gives_what_the_file_lacks(tmp_path):
     entry = {"path": "site [1].csv", "unit": "gal", "dt": 0.02}
     both = load(tmp_path, entry)
     assert [(record.pga, record.vertical) for record in both] == [(0.04, False), (0.03, True)]
-    assert record_warnings(both) == ["Vertical channels were left out: site [1].csv [UD]."]
+    assert [*map(sentence, record_notes(both))] == [
+        "Vertical channels were left out: site [1].csv [UD]."
+    ]
     (one,) = load(tmp_path, {**entry, "channel": "UD", "vertical": False, "baseline": True})
     assert not one.vertical
     assert abs(integrate(one.acceleration, one.dt)[1][-1]) < 1e-12

@@ -8,13 +8,13 @@ import pytest
 from numpy.testing import assert_allclose
 from scipy import signal, stats
 
+from osx_critex.analysis.context import Context
+from osx_critex.api import run_study
 from osx_critex.bundled import MODELS, RECORDS
 from osx_critex.errors import InputError
 from osx_critex.report.page import report_files
 from osx_critex.report.summary import summary_text
-from osx_critex.study.context import Context
 from osx_critex.study.document import read_document
-from osx_critex.study.runner import run_study
 
 BUILDING = Path(__file__).parent / "data" / "shear_building.py"
 HEIGHTS = np.array([4.0, 3.0, 3.0])

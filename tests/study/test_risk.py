@@ -7,12 +7,12 @@ import numpy as np
 import pytest
 
 from osx_critex import InputError
+from osx_critex.analysis.context import Context
+from osx_critex.api import run_study
 from osx_critex.bundled import MODELS
 from osx_critex.fe.execution import Budget, open_executor
 from osx_critex.report.page import report_files
-from osx_critex.study.context import Context
 from osx_critex.study.document import read_document
-from osx_critex.study.runner import run_study
 
 OSCILLATOR = """
 import openseespy.opensees as ops

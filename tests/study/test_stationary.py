@@ -2,9 +2,9 @@ import numpy as np
 import pytest
 from scipy import integrate
 
-from osx_critex.study.context import Context
+from osx_critex.analysis.context import Context
+from osx_critex.api import run_study
 from osx_critex.study.document import read_document
-from osx_critex.study.runner import run_study
 
 SECOND_RESPONSE = """
 [[response]]
@@ -56,7 +56,7 @@ def test_a_pure_tone_is_reported_with_the_broader_spectrum_that_beats_it(run):
     rayleigh = np.exp(-((0.5 / result["responses"][0]["std"]) ** 2) / 2)
     assert result["verification"]["failure_probability"] == pytest.approx(rayleigh, abs=0.05)
     assert result["comparisons"][-1]["verification"]["failure_probability"] > rayleigh + 0.1
-    assert "Another spectrum within the same constraints" in result["verdict"]
+    assert "Another admissible spectrum" in result["verdict"]
 
 
 def test_the_papers_slsqp_meets_the_bound_and_its_coarse_lines_are_flagged(run):

@@ -3,12 +3,12 @@ import math
 import numpy as np
 import pytest
 
+from osx_critex.analysis.context import Context
+from osx_critex.api import run_study
 from osx_critex.bundled import MODELS
 from osx_critex.errors import InputError
 from osx_critex.reliability.statistics import Statistics
 from osx_critex.report.sections import all_sections
-from osx_critex.study.context import Context
-from osx_critex.study.runner import run_study
 
 SPRING = """
 import math

@@ -3,10 +3,10 @@ from pathlib import Path
 import numpy as np
 import pytest
 
+from osx_critex.analysis.context import Context
+from osx_critex.api import run_study
 from osx_critex.errors import InputError
 from osx_critex.report.sections.supports import sections
-from osx_critex.study.context import Context
-from osx_critex.study.runner import run_study
 
 GROUPS = [{"nodes": [node], "position": 60.0 * node} for node in (1, 2, 3)]
 

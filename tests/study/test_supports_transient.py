@@ -3,10 +3,10 @@
 import numpy as np
 import pytest
 
+from osx_critex.analysis.context import Context
+from osx_critex.api import run_study
 from osx_critex.bundled import MODELS
-from osx_critex.study.context import Context
 from osx_critex.study.document import read_document
-from osx_critex.study.runner import run_study
 
 
 @pytest.fixture

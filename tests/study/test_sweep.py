@@ -2,12 +2,12 @@ import math
 
 import pytest
 
+from osx_critex.analysis.context import Context
+from osx_critex.api import run_study
 from osx_critex.bundled import MODELS
 from osx_critex.errors import InputError
+from osx_critex.inputs.keys import value_at, with_value
 from osx_critex.report.sections import all_sections
-from osx_critex.study.context import Context
-from osx_critex.study.keys import value_at, with_value
-from osx_critex.study.runner import run_study
 from osx_critex.study.storage import read_result, result_files
 
 HAZARD = """

@@ -9,14 +9,14 @@ import pytest
 from scipy import optimize, signal
 from scipy.special import ndtr
 
+from osx_critex.analysis.context import Context
+from osx_critex.api import run_study
 from osx_critex.bundled import MODELS
-from osx_critex.critical.transient import dynamics
 from osx_critex.errors import InputError
 from osx_critex.fe.execution import Budget, Lost, open_executor
 from osx_critex.fe.transient import TransientTask
 from osx_critex.report.page import report_files
-from osx_critex.study.context import Context
-from osx_critex.study.runner import run_study
+from osx_critex.simulation import dynamics
 
 CUBIC = str(MODELS / "cubic_frame" / "cubic_frame.py")
 YIELDING = str(Path(__file__).parents[1] / "fe" / "data" / "yielding_models.py")

@@ -4,11 +4,11 @@ import math
 import numpy as np
 import pytest
 
+from osx_critex.analysis.context import Context
+from osx_critex.api import run_study
 from osx_critex.bundled import MODELS
 from osx_critex.errors import InputError
 from osx_critex.report.sections import all_sections
-from osx_critex.study.context import Context
-from osx_critex.study.runner import run_study
 
 WHITE = {"kind": "white", "intensity": 0.02}
 STD = math.sqrt(math.pi * 0.02 / (4 * 0.05 * (2 * math.pi) ** 3))

@@ -2,8 +2,7 @@ import math
 
 import numpy as np
 import pytest
-from hypothesis import given, settings
-from hypothesis import strategies as st
+from hypothesis import given, settings, strategies as st
 
 from osx_critex.errors import InputError
 from osx_critex.vibration.first_passage import Moments, peak_cdf, peak_sf

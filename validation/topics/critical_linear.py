@@ -9,20 +9,21 @@ from typing import NamedTuple
 import numpy as np
 from scipy.special import ndtr
 
+from osx_critex.analysis.context import Context
+from osx_critex.analysis.failure import study_problem
+from osx_critex.analysis.problem import Problem
 from osx_critex.bundled import MODELS
 from osx_critex.critical.grids import line_grid
 from osx_critex.critical.peak_index import PeakLimit
 from osx_critex.critical.stationary import Aim, Critical, critical_on_grid, critical_spectrum
-from osx_critex.critical.superposition import simulate_linear
 from osx_critex.critical.worst import flattest_spectrum
 from osx_critex.fe.execution import Executor, open_executor
-from osx_critex.fe.transfer import Transfer, transfer_function
+from osx_critex.fe.transfer import Transfer
+from osx_critex.inputs.structural import StructuralStudy
 from osx_critex.motion.site_spectra import KanaiTajimi
 from osx_critex.motion.spectrum import Grid, Spectrum
-from osx_critex.study.context import Context
+from osx_critex.simulation.superposition import simulate_linear
 from osx_critex.study.document import read_document
-from osx_critex.study.schema.structural import StructuralStudy
-from osx_critex.study.setup import Setup
 from osx_critex.vibration.first_passage import FirstPassage
 
 from ..rows import Row
@@ -102,18 +103,15 @@ STRUCTURES = {
 @dataclass(frozen=True, eq=False)
 class Structure:
     name: str
-    setup: Setup
+    problem: Problem
     transfer: Transfer
 
     @classmethod
     def load(cls, name: str, executor: Executor) -> "Structure":
         path = MODELS / STRUCTURES[name][0]
         study = StructuralStudy.model_validate(read_document(path))
-        setup = Setup.of(study, Context(path.parent, executor))
-        transfer = transfer_function(
-            executor, setup.model, setup.inputs, setup.responses, setup.band[1]
-        )
-        return cls(name, setup, transfer)
+        problem = study_problem(study, Context(path.parent, executor))[0]
+        return cls(name, problem, problem.transfer)
 
     def critical(
         self,
@@ -121,8 +119,10 @@ class Structure:
         model: FirstPassage = "poisson-one-sided",
         aim: Aim = "variance",
     ) -> Critical:
-        limit = PeakLimit(self.setup.capacities[0], 0.0, self.setup.duration, model)
-        constraints = replace(self.setup.constraints, entropy_rate=entropy)
+        limit = PeakLimit(
+            self.problem.structure.capacities[0], 0.0, self.problem.earthquake.duration, model
+        )
+        constraints = replace(self.problem.earthquake.constraints[0], entropy_rate=entropy)
         return critical_spectrum(self.transfer, [limit], constraints, aim)
 
     def displacement_std(self, found: Critical, spectrum: Spectrum | None = None) -> float:
@@ -164,9 +164,15 @@ def _computed(structure: Structure, case: Case, found: Critical, samples: int) -
     yield Row(f"{label}: Pf by eq. 5", COMPUTED, case.eq_5, _probability(found), 0.02)
     vanmarcke = _probability(found, first_passage="vanmarcke")
     yield Row(f"{label}: Pf by Vanmarcke", COMPUTED, case.vanmarcke, vanmarcke, 0.02)
-    setup, rng = structure.setup, np.random.default_rng(2005)
+    problem, rng = structure.problem, np.random.default_rng(2005)
     ours = simulate_linear(
-        structure.transfer, found.spectrum, setup.capacities, setup.duration, None, rng, samples
+        structure.transfer,
+        found.spectrum,
+        problem.structure.capacities,
+        problem.earthquake.duration,
+        None,
+        rng,
+        samples,
     )
     error = math.hypot(case.error, ours.standard_error)
     quantity = f"{label}: Pf simulated"
@@ -187,7 +193,7 @@ def _printed(structure: Structure, printed: Printed, found: Critical) -> Iterato
 
 
 def _constraints(structure: Structure) -> Iterator[Row]:
-    constraints = structure.setup.constraints
+    constraints = structure.problem.earthquake.constraints[0]
     flattest = flattest_spectrum(Grid.uniform(constraints.band, 8000), constraints)
     yield Row("second moment E2 (m²/s⁶)", PAPER, 153.96, flattest.moment(2), 1e-4)
     most = partial(Row, "most entropy attainable", ours=flattest.entropy_rate(), tolerance=1e-3)
@@ -197,8 +203,10 @@ def _constraints(structure: Structure) -> Iterator[Row]:
 
 def _chimney(chimney: Structure) -> Iterator[Row]:
     tone = chimney.critical(None)
-    setup, rng = chimney.setup, np.random.default_rng(1)
-    ours = simulate_linear(chimney.transfer, tone.spectrum, setup.capacities, 30.0, None, rng)
+    problem, rng = chimney.problem, np.random.default_rng(1)
+    ours = simulate_linear(
+        chimney.transfer, tone.spectrum, problem.structure.capacities, 30.0, None, rng
+    )
     exact = math.exp(-((0.6133 / 0.539) ** 2) / 2)
     yield Row(
         "chimney, case 1: Pf simulated",
@@ -227,9 +235,9 @@ def _frames(heavy: Structure, light: Structure) -> Iterator[Row]:
         )
         yield Row(f"method {method} over method III: std", f"{PAPER}: alike", 1.0, ratio, 0.01)
 
-    lines = replace(found.steady, grid=line_grid(light.setup.band, 41))
+    lines = replace(found.steady, grid=line_grid(light.problem.earthquake.band, 41))
     convex, slsqp = (
-        critical_on_grid(lines, light.setup.constraints, slsqp=slsqp).ascent.value
+        critical_on_grid(lines, light.problem.earthquake.constraints[0], slsqp=slsqp).ascent.value
         for slsqp in (False, True)
     )
     yield Row("variance on 41 lines, convex solver", "scipy's SLSQP", slsqp, convex, 1e-5)

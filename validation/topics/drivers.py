@@ -6,14 +6,17 @@ from typing import Any
 
 import numpy as np
 
+from osx_critex.analysis import searches
+from osx_critex.analysis.context import Context
+from osx_critex.analysis.design_points import DesignPoints
+from osx_critex.analysis.failure import study_problem
+from osx_critex.analysis.modules import module_in
+from osx_critex.analysis.problem import TransientProblem
 from osx_critex.bundled import MODELS
 from osx_critex.fe.execution import Executor, open_executor
-from osx_critex.study.context import Context
+from osx_critex.inputs.structural import StructuralStudy
+from osx_critex.reliability.standard import CONVERGED
 from osx_critex.study.document import read_document
-from osx_critex.study.result import CONVERGED
-from osx_critex.study.schema.structural import StructuralStudy
-from osx_critex.study.setup import Setup
-from osx_critex.study.transient import Bench, Choice, choose_spectrum
 
 from ..rows import Row
 
@@ -63,20 +66,30 @@ def on_lines(
     return study
 
 
-def bench_of(document: dict[str, Any], executor: Executor, **search: Any) -> Bench:
+def problem_of(document: dict[str, Any], context: Context, **search: Any) -> TransientProblem:
     """The study ready for a search, with other keys of ``[search]``."""
-    study = StructuralStudy.model_validate(document | {"search": document["search"] | search})
-    context = Context(MODELS, executor)
-    return Bench.of(Setup.of(study, context), study, context)
+    study = StructuralStudy.model_validate(
+        document | {"search": document.get("search", {}) | search}
+    )
+    problem, _ = study_problem(study, context)
+    assert isinstance(problem, TransientProblem)
+    return problem
 
 
-def index(choice: Choice) -> float:
-    return choice.beta if choice.status == CONVERGED else math.nan
+def searched(problem: TransientProblem) -> DesignPoints:
+    """By the study's driver alone: no first answer, and no ranking."""
+    driver = module_in(searches, problem.settings.driver, "search.driver")
+    found: DesignPoints = driver.search(problem, None)
+    return found
+
+
+def index(found: DesignPoints) -> float:
+    return found.beta if found.status == CONVERGED else math.nan
 
 
 def _agreement(name: str, study: dict[str, Any], executor: Executor) -> Iterator[Row]:
     default, paper = (
-        choose_spectrum(bench_of(study, executor, driver=driver))
+        searched(problem_of(study, Context(MODELS, executor), driver=driver))
         for driver in ("adjoint", "response-surface")
     )
     yield Row(
@@ -84,8 +97,10 @@ def _agreement(name: str, study: dict[str, Any], executor: Executor) -> Iterator
     )
     moved = max(
         np.abs(ours.variances - theirs.variances).sum() / (2 * ours.energy)
-        for j in range(default.matrix.inputs)
-        for ours, theirs in [(paper.matrix.auto(j), default.matrix.auto(j))]
+        for j in range(default.design.point.matrix.inputs)
+        for ours, theirs in [
+            (paper.design.point.matrix.auto(j), default.design.point.matrix.auto(j))
+        ]
     )
     quantity = f"{name}: share of the energy on other lines"
     yield Row(quantity, "default driver", 0.02, moved, absolute=True, bound="at most")
@@ -99,10 +114,12 @@ def _extra_peaks(
         on_lines("two_support", gamma, _TWENTY_LINES, 8.0, entropy, _LOWER_EDGE)
         for gamma in (0.0, 1.0)
     )
-    linear, cubic = (choose_spectrum(bench_of(s, executor, peak_time=instant)) for s in studies)
+    linear, cubic = (
+        searched(problem_of(s, Context(MODELS, executor), peak_time=instant)) for s in studies
+    )
     name = f"two supports, γ = 1, {case}"
     yield Row(f"{name}: β", "the linear model's", index(linear), index(cubic), 0.026)
-    autos = [cubic.matrix.auto(j) for j in range(2)]
+    autos = [cubic.design.point.matrix.auto(j) for j in range(2)]
     for multiple in (2, 3) if entropy is None else (2,):
         line = _TWENTY_LINES.index(multiple * NATURAL_HZ)
         yield Row(

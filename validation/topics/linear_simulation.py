@@ -7,8 +7,6 @@ import numpy as np
 from scipy import integrate, stats
 
 from osx_critex.critical.grids import resonance_grid
-from osx_critex.critical.response_basis import response_basis
-from osx_critex.critical.superposition import simulate_linear
 from osx_critex.fe.execution import Executor, open_executor
 from osx_critex.fe.transient import GroundMotion, run_transients
 from osx_critex.motion.envelopes import Exponential
@@ -16,6 +14,8 @@ from osx_critex.motion.site_spectra import KanaiTajimi
 from osx_critex.motion.spectral_matrix import SpectralMatrix
 from osx_critex.motion.spectrum import Grid, Spectrum
 from osx_critex.reliability.variables import Lognormal
+from osx_critex.simulation.response_basis import response_basis
+from osx_critex.simulation.superposition import simulate_linear
 
 from ..rows import Row
 from .critical_linear import FRAME_STIFFNESS, Structure
@@ -34,7 +34,7 @@ def rows(full: bool) -> Iterator[Row]:
 
 def _against_transients(structure: Structure, executor: Executor) -> Iterator[Row]:
     """The same normals, summed here as a plain harmonic series and run through OpenSees."""
-    setup, duration, dt = structure.setup, 8.0, 0.002
+    problem, duration, dt = structure.problem, 8.0, 0.002
     spectrum = KanaiTajimi(0.02).on(Grid.uniform((0.0, 24.0), 100))
     normals = np.random.default_rng(3).standard_normal((100, 2)).astype(np.float32)
     cosines, sines = (np.sqrt(spectrum.variances)[:, None] * normals).T
@@ -47,7 +47,11 @@ def _against_transients(structure: Structure, executor: Executor) -> Iterator[Ro
         ground = np.cos(phases) @ cosines + np.sin(phases) @ sines
         ground *= envelope(time) if envelope else 1.0
         (history,) = run_transients(
-            executor, setup.model, setup.inputs, setup.responses, [GroundMotion(dt, ground[None])]
+            executor,
+            problem.structure.model,
+            problem.earthquake.inputs,
+            problem.structure.responses,
+            [GroundMotion(dt, ground[None])],
         )
         basis = response_basis(structure.transfer, SpectralMatrix.of(spectrum), duration, envelope)
         theirs = np.interp(basis.time, time, history.values[0])

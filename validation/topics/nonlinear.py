@@ -8,21 +8,22 @@ from typing import Any
 import numpy as np
 from scipy import integrate
 
+from osx_critex.analysis.context import Context
+from osx_critex.analysis.problem import TransientProblem
+from osx_critex.api import run_study
 from osx_critex.arrays import Array
 from osx_critex.bundled import MODELS
-from osx_critex.critical.transient.candidates import kanai_tajimi_rivals
+from osx_critex.critical.transient.candidates import kanai_tajimi_candidates
 from osx_critex.critical.transient.design import Design
 from osx_critex.fe.execution import Executor, open_executor
 from osx_critex.motion.spectral_matrix import SpectralMatrix
 from osx_critex.motion.spectrum import Spectrum
-from osx_critex.study.context import Context
+from osx_critex.report.wording import sentence
+from osx_critex.simulation import Stream
 from osx_critex.study.document import read_document
-from osx_critex.study.runner import run_study
-from osx_critex.study.schema.structural import StructuralStudy
-from osx_critex.study.setup import Setup
-from osx_critex.study.transient import Bench, choose_spectrum
 
 from ..rows import Row
+from .drivers import problem_of, searched
 
 CUBIC, YIELDING = MODELS / "cubic_frame", MODELS / "yielding_frame"
 STIFFNESS, OMEGA, ZETA = 4.67e5, 2 * math.pi * 2.07, 0.03
@@ -38,7 +39,7 @@ _WHY_NOT_PRINTED = (
     "gamma = 1 changes the force by 0.5%, which cannot move the index by 40%"
 )
 _WHY_NO_PEAK = "energy at three times the natural frequency does far less than at resonance"
-_RIVAL_SAMPLES = 200
+_CANDIDATE_SAMPLES = 200
 
 
 def rows(full: bool) -> Iterator[Row]:
@@ -63,16 +64,11 @@ def _cubic(gamma: float, **tables: dict[str, Any]) -> dict[str, Any]:
     return study
 
 
-def _bench(document: dict[str, Any], context: Context) -> Bench:
-    study = StructuralStudy.model_validate(document)
-    return Bench.of(Setup.of(study, context), study, context)
-
-
 def _history_and_gradient(executor: Executor, gamma: float, duration: float) -> Iterator[Row]:
     """At the usual step, Newmark's period error alone would put late cycles out of phase."""
     excitation = {"duration": duration, "band_hz": [0.0, 8.0], "entropy_rate": 0.0}
     document = _cubic(gamma, excitation=excitation, analysis={"bins": 40}, search={"dt": 0.001})
-    dynamics = _bench(document, Context(CUBIC, executor)).dynamics
+    dynamics = problem_of(document, Context(CUBIC, executor)).sampler.dynamics
     ground, none = dynamics.ground, np.zeros((3, 0))
     normals = np.random.default_rng(4).standard_normal((2, 2, 1, 40))
     z, direction = 0.25 * (normals[0] + 1j * normals[1])
@@ -122,8 +118,8 @@ def _cubic_search(executor: Executor, gamma: float, full: bool) -> Iterator[Row]
         yield Row(quantity, SEPARATE, _SIMULATED[gamma], probability, allowed, absolute=True)
     else:
         search = {"peak_time": 6.0} if gamma == 100 else {}
-        choice = choose_spectrum(_bench(_cubic(gamma, search=search), context))
-        beta = choice.beta if choice.design.converged else math.nan
+        found = searched(problem_of(_cubic(gamma, search=search), context))
+        beta = found.beta if found.design.converged else math.nan
         analyses, about = executor.analyses - before, about + ", at 6 s" * bool(search)
     if gamma in _BETAS:
         yield Row(f"{about}: critical index", SEPARATE, _BETAS[gamma], beta, 0.01)
@@ -147,8 +143,8 @@ def _third_harmonic(executor: Executor, full: bool) -> Iterator[Row]:
         quantity = f"{about}, no entropy bound: share of the critical energy near 3 ω"
         yield Row(quantity, f"{PAPER}, fig. 2a", 0.01, share, bound="at least", reason=_WHY_NO_PEAK)
 
-        bench, design = _at_six_seconds(executor, gamma, 0.095)
-        ground = bench.ground
+        problem, design = _at_six_seconds(executor, gamma, 0.095)
+        ground = problem.ground
         amplitudes = np.abs(np.fft.rfft(ground.series.acceleration(design.point.z[0])))
         omega = 2 * np.pi * np.fft.rfftfreq(ground.steps + 1, ground.dt)
         ratio = float(amplitudes[_near_third(omega)].max() / amplitudes.max())
@@ -158,10 +154,10 @@ def _third_harmonic(executor: Executor, full: bool) -> Iterator[Row]:
 
 def _at_six_seconds(
     executor: Executor, gamma: float, entropy: float | None
-) -> tuple[Bench, Design]:
+) -> tuple[TransientProblem, Design]:
     document = _cubic(gamma, excitation={"entropy_rate": entropy}, search={"peak_time": 6.0})
-    bench = _bench(document, Context(CUBIC, executor))
-    return bench, choose_spectrum(bench).design
+    problem = problem_of(document, Context(CUBIC, executor))
+    return problem, searched(problem).design
 
 
 def _near_third(omega: np.ndarray) -> np.ndarray:
@@ -203,14 +199,14 @@ def _yielding_frame_search(executor: Executor) -> Iterator[Row]:
         "dt": 0.025,
     }
     document["excitation"]["duration"] = 5.0
-    bench, before = _bench(document, Context(YIELDING, executor)), executor.analyses
-    design, about = choose_spectrum(bench).design, "yielding frame, at 3 s"
+    problem, before = problem_of(document, Context(YIELDING, executor)), executor.analyses
+    design, about = searched(problem).design, "yielding frame, at 3 s"
     spent = executor.analyses - before
     yield Row(f"{about}: FE analyses of the search", "target", 3000, spent, bound="at most")
     error = math.nan if design.correction is None else design.correction
     yield Row(f"{about}: error of the adjoint", "differences on the FE model", 0, error, 0.03, True)
-    search = bench.search()
-    _, initial, _ = search.linear_optimum(0, bench.worst, bench.neutral)
+    search = problem.search()
+    initial, _ = problem.linear_optimum(0)
     yield Row(
         f"{about}: critical index",
         "the index under the spectrum critical for the initial stiffness",
@@ -221,26 +217,26 @@ def _yielding_frame_search(executor: Executor) -> Iterator[Row]:
 
 
 def _yielding_frame(executor: Executor) -> Iterator[Row]:
-    """The bundled study, against rivals simulated on motions that it has not seen."""
+    """The bundled study, against candidates simulated on motions that it has not seen."""
     document, context = read_document(YIELDING / "study.toml"), Context(YIELDING, executor)
     result, about = run_study(document, context), "yielding frame"
     spent = result["fe_analyses"]["search"]
     yield Row(f"{about}: FE analyses of the search", "target", 3000, spent, bound="at most")
 
-    bench = _bench(document, context)
-    grid, (capacity,) = bench.ground.grid, bench.setup.capacities
+    problem = problem_of(document, context)
+    grid, (capacity,) = problem.ground.grid, problem.structure.capacities
     assert not isinstance(capacity, float)
 
     def probability(matrix: SpectralMatrix) -> float:
-        peaks = bench.simulated(matrix, _RIVAL_SAMPLES, np.random.default_rng(2005)).peaks
+        peaks = problem.sampler.outcomes(matrix, Stream.SAMPLE, _CANDIDATE_SAMPLES).peaks
         return float(np.mean(capacity.cdf(peaks[0])))
 
-    _, initial, _ = bench.search().linear_optimum(0, bench.worst, bench.neutral)
-    rivals = {"critical for the initial stiffness": initial}
-    for name, spectrum in kanai_tajimi_rivals(grid, bench.constraints[0], OMEGA).items():
-        rivals[name] = SpectralMatrix.of(spectrum)
+    initial, _ = problem.linear_optimum(0)
+    candidates = {"critical for the initial stiffness": initial}
+    for one in kanai_tajimi_candidates(grid, problem.earthquake.constraints[0], OMEGA):
+        candidates[sentence(one.name)] = one.matrix
     ours = probability(SpectralMatrix.of(Spectrum(grid, result.tables["psd"]["psd"].to_numpy())))
-    for name, matrix in rivals.items():
-        source = f"{name}; the same {_RIVAL_SAMPLES} fresh normals"
+    for name, matrix in candidates.items():
+        source = f"{name}; the same {_CANDIDATE_SAMPLES} fresh normals"
         quantity = f"{about}: simulated failure probability"
         yield Row(quantity, source, probability(matrix), ours, bound="at least")

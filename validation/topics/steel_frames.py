@@ -8,6 +8,8 @@ from typing import Any
 import numpy as np
 from scipy.special import ndtri
 
+from osx_critex.analysis.context import Context
+from osx_critex.api import run_study
 from osx_critex.arrays import Array
 from osx_critex.bundled import MODELS
 from osx_critex.critical.constraints import Constraints
@@ -21,9 +23,7 @@ from osx_critex.hazard.code_spectra import Standard2800
 from osx_critex.motion.presets import PRESETS
 from osx_critex.motion.site_spectra import KanaiTajimi, Lai
 from osx_critex.motion.spectrum import Grid
-from osx_critex.study.context import Context
 from osx_critex.study.document import read_document
-from osx_critex.study.runner import run_study
 
 from ..rows import Row
 

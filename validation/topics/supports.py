@@ -7,18 +7,18 @@ from typing import Any
 import numpy as np
 from scipy import integrate, optimize
 
+from osx_critex.analysis.context import Context
+from osx_critex.analysis.failure import study_problem
+from osx_critex.api import run_study
 from osx_critex.arrays import Array, ComplexArray
 from osx_critex.bundled import MODELS
 from osx_critex.fe.execution import open_executor
 from osx_critex.fe.transient import GroundMotion, run_transients
+from osx_critex.inputs.structural import StructuralStudy
 from osx_critex.motion.envelopes import Exponential
 from osx_critex.motion.harmonic import HarmonicSeries
 from osx_critex.motion.spectrum import Grid
-from osx_critex.study.context import Context
 from osx_critex.study.document import read_document
-from osx_critex.study.runner import run_study
-from osx_critex.study.schema.structural import StructuralStudy
-from osx_critex.study.setup import Setup
 
 from ..rows import Row
 
@@ -86,9 +86,13 @@ def _equation_9() -> Iterator[Row]:
 
 
 def _force(context: Context, study: dict[str, Any], motion: GroundMotion) -> Array:
-    setup = Setup.of(StructuralStudy.model_validate(study), context)
+    problem = study_problem(StructuralStudy.model_validate(study), context)[0]
     (history,) = run_transients(
-        context.executor, setup.model, setup.inputs, setup.responses, [motion]
+        context.executor,
+        problem.structure.model,
+        problem.earthquake.inputs,
+        problem.structure.responses,
+        [motion],
     )
     return history.values[0]
 

@@ -10,11 +10,11 @@ from typing import Any
 
 import numpy as np
 
+from osx_critex.analysis.context import Context
+from osx_critex.api import run_study
 from osx_critex.bundled import MODELS
 from osx_critex.fe.execution import open_executor
-from osx_critex.study.context import Context
 from osx_critex.study.result import Result
-from osx_critex.study.runner import run_study
 
 from ..rows import Row
 

@@ -13,8 +13,8 @@ from scipy.optimize import nnls
 
 from osx_critex.arrays import Array, ComplexArray
 from osx_critex.critical.transient.point import Point, Tangent
+from osx_critex.motion import SpectralMatrix
 from osx_critex.motion.harmonic import standard_gradient
-from osx_critex.motion.spectral_matrix import SpectralMatrix
 
 Worst = Callable[[ComplexArray], SpectralMatrix]
 """The spectrum that a sensitivity calls for; a constant where the spectrum is given."""

@@ -10,11 +10,12 @@ from dataclasses import dataclass
 import numpy as np
 
 from osx_critex.arrays import Array
-from osx_critex.critical.capacity import quadrature
 from osx_critex.critical.transient.design import Design
-from osx_critex.critical.transient.ground import Ground
-from osx_critex.reliability.variables import Normal
-from osx_critex.vibration.first_passage import FirstPassage, Moments, barriers, decay_rate
+from osx_critex.reliability import Normal
+from osx_critex.simulation import Ground
+from osx_critex.simulation.capacity import quadrature
+from osx_critex.vibration import Moments
+from osx_critex.vibration.first_passage import FirstPassage, barriers, decay_rate
 
 _INSTANTS = 400
 

@@ -7,8 +7,9 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from osx_critex.arrays import Array
-from osx_critex.critical.transient.design_point import CONVERGED, Iterate
+from osx_critex.critical.transient.design_point import Iterate
 from osx_critex.critical.transient.point import Point
+from osx_critex.reliability.standard import CONVERGED
 
 
 @dataclass(frozen=True, eq=False)

@@ -13,10 +13,10 @@ from typing import Protocol
 
 from osx_critex.critical.transient.bundle import Bundle, Plane, Worst
 from osx_critex.critical.transient.point import Point, Tangent
+from osx_critex.reliability.standard import CONVERGED
 
 logger = logging.getLogger(__name__)
 
-CONVERGED = "converged"
 _FARTHEST = 10_000.0
 _LONGEST_STEP = 4.0  # in standard deviations, or as far again as the point already is
 _SHORTEST_SHARE = 1e-3

@@ -6,10 +6,9 @@ from dataclasses import dataclass, field
 import numpy as np
 
 from osx_critex.arrays import Array, ComplexArray
-from osx_critex.critical.capacity import Capacity, capacity_at
-from osx_critex.critical.transient.dynamics import Dynamics
 from osx_critex.critical.transient.point import Point, Tangent
 from osx_critex.motion.harmonic import coefficients, standard_gradient
+from osx_critex.simulation import Capacity, Dynamics, capacity_at
 
 _DIFFERENCE = 1e-3  # standard deviations
 _PROBE = 0.01

@@ -6,7 +6,7 @@ from functools import cached_property
 import numpy as np
 
 from osx_critex.arrays import Array, ComplexArray
-from osx_critex.motion.spectral_matrix import SpectralMatrix
+from osx_critex.motion import SpectralMatrix
 
 
 @dataclass(frozen=True, eq=False)

@@ -8,17 +8,15 @@ import numpy as np
 
 from osx_critex import progress
 from osx_critex.arrays import Array
-from osx_critex.critical.capacity import Capacities
 from osx_critex.critical.transient.bundle import Worst
 from osx_critex.critical.transient.design import Design, governing
 from osx_critex.critical.transient.design_point import Iterate, iterates
-from osx_critex.critical.transient.dynamics import Dynamics, Integrated
 from osx_critex.critical.transient.limit_state import LimitState
 from osx_critex.critical.transient.parameters import descend
 from osx_critex.critical.transient.point import Point
-from osx_critex.critical.transient.superposed import Superposed
 from osx_critex.errors import AnalysisError
-from osx_critex.motion.spectral_matrix import SpectralMatrix
+from osx_critex.motion import SpectralMatrix
+from osx_critex.simulation import Capacities, Dynamics, Integrated, Superposed
 
 CONTENDING = 1.15
 """A response whose index is within this factor of the smallest may yet govern."""
@@ -31,7 +29,7 @@ _PLATEAU = 0.96  # of the largest linear standard deviation; it sets the spacing
 
 
 @dataclass(eq=False)
-class Search:
+class DesignPointSearch:
     """Design points of ``dynamics``, whose ``initial`` linear structure says where to begin.
 
     The motion is sought at fixed standard normal ``parameters``, and then these around it.

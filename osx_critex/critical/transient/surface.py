@@ -6,12 +6,12 @@ from dataclasses import dataclass
 import numpy as np
 
 from osx_critex.arrays import Array, ComplexArray
-from osx_critex.critical.capacity import Capacities, Capacity, capacity_at, is_fixed
-from osx_critex.critical.transient.dynamics import Dynamics
 from osx_critex.critical.transient.point import Point
+from osx_critex.motion import SpectralMatrix
 from osx_critex.motion.harmonic import coefficients
-from osx_critex.motion.spectral_matrix import SpectralMatrix
 from osx_critex.reliability.standard import Batch
+from osx_critex.simulation import Capacities, Capacity, Dynamics, capacity_at
+from osx_critex.simulation.capacity import is_fixed
 
 
 @dataclass(frozen=True, eq=False)

@@ -7,14 +7,23 @@ import numpy as np
 import pandas as pd
 from matplotlib.axes import Axes
 
-from osx_critex.report.blocks import Plot, Section, Table, new_figure, plain
+from osx_critex.report.blocks import (
+    Block,
+    Plot,
+    Section,
+    Table,
+    new_figure,
+    plain,
+    plot_inputs,
+    with_unit,
+)
 from osx_critex.study.result import Result
 
 
 def sections(result: Result) -> Iterator[Section]:
-    if "gamma" not in result.tables or "design_point" not in result.data:
+    if "gamma" not in result.tables or "design_point" not in result:
         return
-    blocks: list[str | Plot | Table] = [_introduction(result)]
+    blocks: list[Block] = [_introduction(result)]
     if "design_motion" in result.tables:
         blocks += [_motion(result), _fourier(result)]
     blocks += [_gamma(result), _variables(result["design_point"])]
@@ -45,29 +54,17 @@ def _introduction(result: Result) -> str:
     )
 
 
-def _plot_inputs(ax: Axes, along: pd.Series, table: pd.DataFrame) -> None:
-    inputs = [name for name in table if name.startswith("ground_")]
-    for name in inputs:
-        ax.plot(along, table[name], linewidth=0.8, label=name.replace("ground_", "group "))
-    if len(inputs) > 1:
-        ax.legend()
-
-
 def _motion(result: Result) -> Plot:
     table, point = result.tables["design_motion"], result["design_point"]
     number, response = _governing(result)
     figure, (ground, ax) = new_figure(2)
-    _plot_inputs(ground, table["time"], table)
+    plot_inputs(ground, table["time"], table)
     ground.set(ylabel="ground acceleration (m/s²)")
     ax.plot(table["time"], table[f"response_{number}"], linewidth=0.8)
     for sign in (point["sign"],) if "negative_capacity" in response else (-1, 1):
         ax.axhline(sign * point["capacity"], color="C3", linewidth=0.8)
     ax.plot(point["time"], point["sign"] * point["capacity"], "o", color="C3", markersize=4)
-    ax.set(
-        xlabel="time (s)",
-        ylabel=plain(f"{response['name']} ({response['unit']})"),
-        xlim=(table["time"].min(), table["time"].max()),
-    )
+    ax.set(xlabel="time (s)", ylabel=plain(with_unit(response)), xlim=table["time"].iloc[[0, -1]])
     caption = "The design point's motion, and the response between ± the capacity at that point."
     return Plot("design_motion", figure, caption)
 
@@ -85,7 +82,7 @@ def _fourier(result: Result) -> Plot:
     table, (number, response) = result.tables["design_fourier"], _governing(result)
     hertz = table["omega"] / (2 * np.pi)
     figure, (ground, ax) = new_figure(2)
-    _plot_inputs(ground, hertz, table)
+    plot_inputs(ground, hertz, table)
     ax.plot(hertz, table[f"response_{number}"], linewidth=0.8)
     labels = "ground acceleration (m/s)", plain(f"{response['name']} ({response['unit']}·s)")
     for panel, label in zip((ground, ax), labels, strict=True):

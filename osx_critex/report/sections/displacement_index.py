@@ -6,16 +6,16 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from osx_critex.report.blocks import Plot, Section, Table, new_figure
+from osx_critex.report.blocks import Block, Plot, Section, Table, new_figure
 from osx_critex.study.result import Result
 
 _NAMES = {"rms": "root mean square", "peak": "peak", "design": "design spectrum"}
 
 
 def sections(result: Result) -> Iterator[Section]:
-    if not (indices := result.data.get("indices")):
+    if not (indices := result.get("indices")):
         return
-    blocks: list[str | Plot | Table] = [_indices(indices)]
+    blocks: list[Block] = [_indices(indices)]
     if "samples" in result.tables:
         blocks.append(_ratios(result))
     blocks.append(_demands(result))
@@ -31,7 +31,7 @@ def sections(result: Result) -> Iterator[Section]:
 
 
 def _indices(indices: dict[str, Any]) -> Table:
-    frame = pd.DataFrame(
+    rows = (
         {
             "demand": _NAMES[key],
             "index": index["beta"],
@@ -44,7 +44,7 @@ def _indices(indices: dict[str, Any]) -> Table:
         }
         for key, index in indices.items()
     )
-    return Table(frame.dropna(axis=1, how="all"), "A negative index: failure is the likelier.")
+    return Table.of(rows, "A negative index: failure is the likelier.")
 
 
 def _ratios(result: Result) -> Plot:
@@ -74,7 +74,7 @@ def _demands(result: Result) -> Table:
 
 def _limits(result: Result) -> Table:
     response = result["responses"][0]
-    frame = pd.DataFrame(
+    rows = (
         {
             "demand": _NAMES[key],
             "index": index["limit"]["target_index"],
@@ -87,7 +87,7 @@ def _limits(result: Result) -> Table:
         for key, index in result["indices"].items()
     )
     caption = f"What {response['name']} must be able to bear, with the structure as it is."
-    return Table(frame.dropna(axis=1, how="all"), caption)
+    return Table.of(rows, caption)
 
 
 def _spectrum(result: Result) -> Plot:

@@ -5,7 +5,7 @@ from typing import Any
 
 import pandas as pd
 
-from osx_critex.report.blocks import Plot, Section, Table, new_figure
+from osx_critex.report.blocks import Plot, Section, Table, filled, new_figure
 from osx_critex.study.result import Result
 
 _SOURCES: dict[str, tuple[str, dict[str, Any]]] = {
@@ -30,7 +30,7 @@ def sections(result: Result) -> Iterator[Section]:
 
 
 def _plot(result: Result) -> Plot:
-    table = result.tables["ductility"]
+    table = filled(result.tables["ductility"])
     figure, (ax,) = new_figure()
     for name, (label, style) in _SOURCES.items():
         if name in table:

@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from osx_critex.report.blocks import Plot, Section, Table, new_figure
+from osx_critex.report.blocks import Block, Plot, Section, Table, new_figure
 from osx_critex.study.result import Result
 
 _SPECTRA = {"sd": "SD (m)", "sv": "SV (m/s)", "sa": "SA (m/s²)"}
@@ -16,7 +16,7 @@ def sections(result: Result) -> Iterator[Section]:
     if "ground_std" not in result.tables:
         return
     excitation = result["excitation"]
-    blocks: list[str | Plot | Table] = [_summary(excitation), _process(result)]
+    blocks: list[Block] = [_summary(excitation), _process(result)]
     if "evolutionary_psd" in result.tables:
         blocks.append(_evolution(result))
     if len(excitation["components"]["axes"]) > 1:

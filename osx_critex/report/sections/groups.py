@@ -18,7 +18,8 @@ _TITLES = {"storey-drift": "peak drift ratio", "residual-drift": "residual drift
 
 
 def sections(result: Result) -> Iterator[Section]:
-    groups = [group for group in result.data.get("groups", []) if group["governing"] is not None]
+    known = result.get("best_so_far", result).get("groups", [])
+    groups = [group for group in known if group["governing"] is not None]
     if storeys := [group for group in groups if group["levels"]]:
         length = Units.parse(result["model"]["units"]).length_name
         profiles = _profiles(storeys[:_MOST_PANELS], length)

@@ -4,14 +4,15 @@ from collections.abc import Iterator
 
 import pandas as pd
 
-from osx_critex.report.blocks import Plot, Section, Table, new_figure, plain
+from osx_critex.report.blocks import Block, Plot, Section, Table, new_figure, plain
 from osx_critex.study.result import Result
 
 _MOST_SOURCES_DRAWN = 8
 _LEAST_RATE_DRAWN = 1e-6
-_EVENT_HEADINGS = {
+_HEADINGS = {
     "return_period": "Return period (years)",
     "level": "Intensity (m/s²)",
+    "annual_rate": "Exceedances a year",
     "magnitude": "Mean magnitude",
     "distance_km": "Mean distance (km)",
     "duration": "Duration (s)",
@@ -24,18 +25,11 @@ def sections(result: Result) -> Iterator[Section]:
     if "hazard" not in result.tables:
         return
     hazard = result["hazard"]
-    headings = {
-        "level": "Intensity (m/s²)",
-        "annual_rate": "Exceedances a year",
-        "return_period": "Return period (years)",
-        "probability": f"Probability in {hazard['years']:g} years",
-    }
-    blocks: list[str | Plot | Table] = [
-        _curve(result),
-        Table(result.tables["hazard"].rename(columns=headings), "At the levels asked for."),
-    ]
+    headings = _HEADINGS | {"probability": f"Probability in {hazard['years']:g} years"}
+    asked = Table(result.tables["hazard"].rename(columns=headings), "At the levels asked for.")
+    blocks: list[Block] = [_curve(result), asked]
     if hazard["design_events"]:
-        events = pd.DataFrame(hazard["design_events"]).rename(columns=_EVENT_HEADINGS)
+        events = pd.DataFrame(hazard["design_events"]).rename(columns=_HEADINGS)
         caption = "The intensity of each return period, and the mean event that exceeds it."
         blocks.append(Table(events, caption))
     yield Section("Seismic hazard", blocks, rank=10)

@@ -6,7 +6,7 @@ from typing import Any
 import pandas as pd
 from matplotlib.axes import Axes
 
-from osx_critex.report.blocks import Plot, Section, Table, new_figure, plain
+from osx_critex.report.blocks import Block, Plot, Section, Table, new_figure, plain
 from osx_critex.study.result import Result
 
 _MOST_PANELS = 3
@@ -15,14 +15,10 @@ _MOST_ROWS = 25
 
 
 def sections(result: Result) -> Iterator[Section]:
-    if "records" in result.data:
-        blocks: list[str | Plot | Table] = [
-            *_ratios(result),
-            _bars(result),
-            _peaks(result, "records", "record"),
-        ]
+    if "records" in result:
+        blocks: list[Block] = [*_ratios(result), _bars(result), _peaks(result, "records", "record")]
         yield Section("Real records", blocks, 42)
-    if "export" in result.data:
+    if "export" in result:
         files = ", ".join(result["export"]["runs"][0]["files"])
         blocks = [
             f"Each motion is baseline-corrected, and is written as the first one is: {files}. "

@@ -6,7 +6,18 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from osx_critex.report.blocks import Plot, Section, Table, new_figure, plain
+from osx_critex.report.blocks import (
+    Block,
+    Plot,
+    Section,
+    Table,
+    filled,
+    new_figure,
+    plain,
+    plot_inputs,
+    plot_peaks,
+    with_unit,
+)
 from osx_critex.study.result import Result
 
 _MOST_PANELS = 3
@@ -25,7 +36,7 @@ _HEADINGS = {
 
 def sections(result: Result) -> Iterator[Section]:
     if "peaks" in result.tables:
-        blocks: list[str | Plot | Table] = [_peaks(result)]
+        blocks: list[Block] = [_peaks(result)]
         if len(result["responses"]) > 1:
             frame = pd.DataFrame(result["responses"]).filter(items=list(_HEADINGS))
             blocks.append(Table(frame.rename(columns=_HEADINGS), "Each response on its own."))
@@ -48,11 +59,11 @@ def _nearest_capacity(result: Result) -> list[tuple[int, dict[str, Any]]]:
 
 
 def _peaks(result: Result) -> Plot:
-    table, shown = result.tables["peaks"], _nearest_capacity(result)
+    table, shown = filled(result.tables["peaks"]), _nearest_capacity(result)
     figure, axes = new_figure(len(shown), sharex=False)
     for ax, (number, response) in zip(axes, shown, strict=True):
         peaks = table[f"peak_{number}"]
-        ax.plot(peaks, 1 - table["probability"], label="simulated")
+        plot_peaks(ax, table, number, response)
         if ended := np.isinf(peaks).mean():
             ax.axhspan(0, ended, color="0.5", alpha=0.25, linewidth=0, label="collapsed or failed")
         if (column := f"analytical_{number}") in table:
@@ -60,12 +71,7 @@ def _peaks(result: Result) -> Plot:
         mean, spread = response["capacity_mean"], response["capacity_std"]
         ax.axvline(mean, color="C3", label="capacity ± one std" if spread else "capacity")
         ax.axvspan(mean - spread, mean + spread, color="C3", alpha=0.12, linewidth=0)
-        ax.set(
-            xlabel=plain(f"peak of |{response['name']}| ({response['unit']})"),
-            ylabel="probability of a larger peak",
-            xlim=(0, 1.1 * max([mean + spread, *peaks[np.isfinite(peaks)]])),
-            ylim=(0, 1.02),
-        )
+        ax.set_xlim(0, 1.1 * max([mean + spread, *peaks[np.isfinite(peaks)]]))
     axes[0].legend()
     caption = f"The distribution of the peak in {result['excitation']['duration']:g} s."
     if any("negative_capacity" in response for _, response in shown):
@@ -78,22 +84,16 @@ def _peaks(result: Result) -> Plot:
 def _sample(result: Result) -> Plot:
     table, shown = result.tables["sample"], _nearest_capacity(result)
     figure, (ground, *axes) = new_figure(1 + len(shown))
-    inputs = [name for name in table if name.startswith("ground_")]
-    for name in inputs:
-        ground.plot(
-            table["time"], table[name], linewidth=0.6, label=name.replace("ground_", "group ")
-        )
+    plot_inputs(ground, table["time"], table, linewidth=0.6)
     ground.set(ylabel="ground acceleration (m/s²)")
-    if len(inputs) > 1:
-        ground.legend()
     for ax, (number, response) in zip(axes, shown, strict=True):
         ax.plot(table["time"], table[f"response_{number}"], linewidth=0.8)
         mean = response["capacity_mean"]
         for level in (-response.get("negative_capacity", mean), mean):
             ax.axhline(level, color="C3", linewidth=0.8)
-        ax.set(ylabel=plain(f"{response['name']} ({response['unit']})"))
+        ax.set(ylabel=plain(with_unit(response)))
     axes[-1].set(xlabel="time (s)", xlim=(table["time"].min(), table["time"].max()))
     caption = "One random motion, and the response between its mean capacities."
-    if "groups" in result.data:
+    if "groups" in result:
         caption += " Of a group, the governing member is drawn."
     return Plot("sample", figure, caption)

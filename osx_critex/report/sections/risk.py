@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from osx_critex.report.blocks import Plot, Section, Table, new_figure
+from osx_critex.report.blocks import Block, Plot, Section, Table, new_figure
 from osx_critex.study.result import Result
 
 _CASES = {"ordinary": ("site spectrum", "C0"), "worst": ("critical spectrum", "C3")}
@@ -16,7 +16,7 @@ def sections(result: Result) -> Iterator[Section]:
     if "fragility" not in result.tables:
         return
     risk = result["risk"]
-    cases = result.data.get("best_so_far") or risk
+    cases = result.get("best_so_far") or risk
     title = "Total risk" if result.converged else "Total risk so far (not converged)"
     yield Section(title, [_risk_table(risk, cases), _chain(result)], rank=5)
     yield Section("Capacity for the target risk", [_capacity(result, cases)], rank=6)
@@ -102,7 +102,7 @@ def _capacity(result: Result, cases: dict[str, Any]) -> Plot:
     return Plot("capacity_risk", figure, caption)
 
 
-def _damage(risk: dict[str, Any], cases: dict[str, Any]) -> list[str | Plot | Table]:
+def _damage(risk: dict[str, Any], cases: dict[str, Any]) -> list[Block]:
     law, life = risk["damage_law"], f"{risk['years']:g} years"
     keys = {
         f"Mean total damage in {life}": "mean",
@@ -114,7 +114,7 @@ def _damage(risk: dict[str, Any], cases: dict[str, Any]) -> list[str | Plot | Ta
         f"An event does no damage up to {law['threshold']:g} of the capacity, and damage 1 at the "
         f"capacity; between them damage grows with the power {law['exponent']:g}."
     )
-    blocks: list[str | Plot | Table] = [_by_case(rows, caption)]
+    blocks: list[Block] = [_by_case(rows, caption)]
     if shutdowns := risk.get("shutdowns"):
         blocks.append(
             f"Shutdowns at {shutdowns['level']:g} m/s² are expected {shutdowns['count']:.3g} times "

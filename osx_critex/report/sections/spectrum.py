@@ -4,12 +4,11 @@ from collections.abc import Iterator
 from typing import Any
 
 import numpy as np
-import pandas as pd
 
-from osx_critex.report.blocks import Plot, Section, Table, new_figure, plain
+from osx_critex.report.blocks import Plot, Section, Table, filled, new_figure, plain
 from osx_critex.study.result import Result
 
-_QUANTITIES = {
+QUANTITIES = {
     "energy": ("energy (m²/s⁴)", "="),
     "zero_crossing_rate": ("upward zero crossings (1/s)", "="),
     "entropy_rate": ("entropy rate (no unit)", "≥"),
@@ -23,24 +22,24 @@ _SENSITIVITY_HEADINGS = {
 
 
 def sections(result: Result) -> Iterator[Section]:
-    excitation = result.data.get("excitation") or {}
+    excitation = result.get("excitation") or {}
     if "psd" not in result.tables or "attained" not in excitation:
         return
-    found = result.converged and (result.data.get("search") or {}).get("objective") != "ranking"
+    found = result.converged and (result.get("search") or {}).get("objective") != "ranking"
     searched = "Critical spectrum" if found else "Worst spectrum tried"
     title = searched if "constraints" in excitation else "Given spectrum"
     yield Section(title, [_plot(result, title), _constraints(excitation)], 20)
-    if result.data.get("comparisons"):
+    if result.get("comparisons"):
         yield Section("Other spectra of the same energy", [_comparisons(result, title)], 42)
     if "sensitivity" in result.tables:
-        table = result.tables["sensitivity"].rename(columns=_SENSITIVITY_HEADINGS)
-        table["constraint"] = [_QUANTITIES.get(name, (name,))[0] for name in table["constraint"]]
+        table = filled(result.tables["sensitivity"]).rename(columns=_SENSITIVITY_HEADINGS)
+        table["constraint"] = [QUANTITIES.get(name, (name,))[0] for name in table["constraint"]]
         caption = "What a rise of 1% in each value does, with the spectrum found afresh."
         yield Section("Sensitivity", [Table(table, caption)], 44)
 
 
 def _plot(result: Result, title: str) -> Plot:
-    table = result.tables["psd"]
+    table = filled(result.tables["psd"])
     hertz, variances = table["omega"] / (2 * np.pi), table["psd"] * table["d_omega"]
     has_gains = "gain_1" in table
     figure, axes = new_figure(1 + has_gains)
@@ -68,20 +67,18 @@ def _plot(result: Result, title: str) -> Plot:
 
 
 def _constraints(excitation: dict[str, Any]) -> Table:
-    asked, estimated = (
-        excitation.get("constraints", {}),
-        excitation.get("estimated_from_records", []),
-    )
-    frame = pd.DataFrame(
+    asked = excitation.get("constraints", {})
+    estimated = excitation.get("estimated_from_records", [])
+    rows = (
         {
             "quantity": label,
             "constraint": f"{relation} {asked[name]:.4g}" if name in asked else None,
             "from": ("records" if name in estimated else "study") if name in asked else None,
             "this spectrum": excitation["attained"][name],
         }
-        for name, (label, relation) in _QUANTITIES.items()
+        for name, (label, relation) in QUANTITIES.items()
     )
-    return Table(frame.dropna(axis=1, how="all"), f"On {excitation['bins']:,} frequency bins.")
+    return Table.of(rows, f"On {excitation['bins']:,} frequency bins.")
 
 
 def _comparisons(result: Result, title: str) -> Table:
@@ -90,9 +87,9 @@ def _comparisons(result: Result, title: str) -> Table:
         "meets_constraints": True if "constraints" in result["excitation"] else None,
         "std": [response["std"] for response in result["responses"]],
         "failure_probability": result["failure_probability"],
-        "verification": result.data.get("best_so_far", result)["verification"],
+        "verification": result.get("best_so_far", result)["verification"],
     }
-    frame = pd.DataFrame(
+    rows = (
         {
             "spectrum": other["spectrum"][0].upper() + other["spectrum"][1:],
             "meets the constraints": {True: "yes", False: "no"}.get(other["meets_constraints"]),
@@ -106,4 +103,4 @@ def _comparisons(result: Result, title: str) -> Table:
         }
         for other in [own, *result["comparisons"]]
     )
-    return Table(frame.dropna(axis=1, how="all"))
+    return Table.of(rows)

@@ -5,7 +5,7 @@ from typing import Any
 
 import pandas as pd
 
-from osx_critex.report.blocks import Plot, Section, Table, new_figure
+from osx_critex.report.blocks import Block, Plot, Section, Table, new_figure
 from osx_critex.study.result import Result
 
 _NAMES = {"stiffness": "lateral stiffness", "period": "first period"}
@@ -24,13 +24,11 @@ _HEADINGS = {
 
 
 def sections(result: Result) -> Iterator[Section]:
-    if result.data.get("kind") != "stiffness":
+    if result.get("kind") != "stiffness":
         return
     found = {f"{_NAMES[key]} ({result[key]['unit']})": key for key in _NAMES if result[key]}
     statistics = {label: [result[key][name] for name in _HEADINGS] for label, key in found.items()}
-    blocks: list[str | Plot | Table] = [
-        Table(pd.DataFrame({"": list(_HEADINGS.values()), **statistics}))
-    ]
+    blocks: list[Block] = [Table(pd.DataFrame({"": list(_HEADINGS.values()), **statistics}))]
     if fitted := {label: key for label, key in found.items() if result[key]["fit"]}:
         blocks = [_histograms(result, fitted), *blocks, _fits(result, fitted)]
     yield Section("Stiffness and period", blocks, 20)

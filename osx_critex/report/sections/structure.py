@@ -11,20 +11,14 @@ _MODES_SHOWN = 8
 
 
 def sections(result: Result) -> Iterator[Section]:
-    model = result.data.get("model") or {}
+    model = result.get("model") or {}
     if "damping_ratios" not in model:
         return
+    periods = pd.Series(model["periods"][:_MODES_SHOWN])
     modes = pd.DataFrame(
-        {
-            "mode": mode,
-            "period (s)": period,
-            "frequency (Hz)": 1 / period,
-            "damping (% of critical)": None if ratio is None else 100 * ratio,
-        }
-        for mode, period, ratio in zip(
-            range(1, _MODES_SHOWN + 1), model["periods"], model["damping_ratios"], strict=False
-        )
+        {"mode": periods.index + 1, "period (s)": periods, "frequency (Hz)": 1 / periods}
     )
+    modes["damping (% of critical)"] = 100 * pd.Series(model["damping_ratios"], dtype=float)
     if model["linear"]:
         nature = "It is linear."
     else:

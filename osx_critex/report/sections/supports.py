@@ -7,24 +7,19 @@ import numpy as np
 import pandas as pd
 from matplotlib.ticker import LogLocator, NullFormatter
 
-from osx_critex.report.blocks import Plot, Section, Table, new_figure
+from osx_critex.report.blocks import Block, Plot, Section, Table, new_figure
+from osx_critex.report.sections.spectrum import QUANTITIES
 from osx_critex.study.result import Result
 
 _MOST_PAIRS = 6
 _NODES_SHOWN = 8
-_ATTAINED = {
-    "energy": "energy (m²/s⁴)",
-    "zero_crossing_rate": "zero crossings (1/s)",
-    "entropy_rate": "entropy rate",
-    "peak_psd": "peak density (m²/s³)",
-}
 
 
 def sections(result: Result) -> Iterator[Section]:
     if "spectral_matrix" not in result.tables or not result["supports"]["pairs"]:
         return
     supports = result["supports"]
-    blocks: list[str | Plot | Table] = [
+    blocks: list[Block] = [
         "The ground displacements below follow from the spectra. Check that the site can have "
         "them: they grow fast as the band's lower edge falls.",
         _plot(result),
@@ -73,7 +68,7 @@ def _groups(groups: list[dict[str, Any]]) -> Table:
             "group": number,
             "nodes": ", ".join(map(str, group["nodes"][:_NODES_SHOWN]))
             + (", …" if len(group["nodes"]) > _NODES_SHOWN else ""),
-            **{label: group["attained"][name] for name, label in _ATTAINED.items()},
+            **{label: group["attained"][name] for name, (label, _) in QUANTITIES.items()},
             "std of displacement (m)": group["displacement_std"],
         }
         for number, group in enumerate(groups, 1)
@@ -82,11 +77,6 @@ def _groups(groups: list[dict[str, Any]]) -> Table:
 
 
 def _pairs(pairs: list[dict[str, Any]]) -> Table:
-    frame = pd.DataFrame(
-        {
-            "groups": " and ".join(map(str, pair["groups"])),
-            "std of their relative displacement (m)": pair["displacement_std"],
-        }
-        for pair in pairs
-    )
+    rows = [(" and ".join(map(str, pair["groups"])), pair["displacement_std"]) for pair in pairs]
+    frame = pd.DataFrame(rows, columns=["groups", "std of their relative displacement (m)"])
     return Table(frame, "With an envelope, each is its largest over time.")

@@ -8,7 +8,7 @@ import pandas as pd
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
-from osx_critex.report.blocks import Plot, Section, Table, plain
+from osx_critex.report.blocks import Block, Plot, Section, Table, plain
 from osx_critex.study.result import Result
 
 _MOST_ROWS = 40
@@ -21,7 +21,7 @@ def sections(result: Result) -> Iterator[Section]:
     if "sweep" not in result.tables:
         return
     table, sweep = result.tables["sweep"], result["sweep"]
-    blocks: list[str | Plot | Table] = []
+    blocks: list[Block] = []
     if sweep["plot"]:
         caption = "Each marker is one run. A run that did not converge leaves a gap."
         panels = _groups(table, sweep["keys"][2:], sweep["labels"])

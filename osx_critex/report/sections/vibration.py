@@ -6,7 +6,16 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from osx_critex.report.blocks import Plot, Section, Table, new_figure, plain
+from osx_critex.report.blocks import (
+    Block,
+    Plot,
+    Section,
+    Table,
+    new_figure,
+    plain,
+    plot_peaks,
+    with_unit,
+)
 from osx_critex.study.result import Result
 
 _MOST_PANELS = 3
@@ -28,9 +37,8 @@ def sections(result: Result) -> Iterator[Section]:
     if "peak_distribution" not in result.tables:
         return
     yield Section("Spectral moments", [_moments(result), _moments_table(result)], 30)
-    yield Section(
-        "Peaks", [_distribution(result), _peaks_table(result), _factors_table(result)], 32
-    )
+    peaks: list[Block] = [_distribution(result), _peaks_table(result), _factors_table(result)]
+    yield Section("Peaks", peaks, 32)
     if "modes" in result.tables:
         yield Section("Modal combination", [_shares(result), *_modal_tables(result)], 34)
 
@@ -78,17 +86,12 @@ def _distribution(result: Result) -> Plot:
     elastic = "" if result["model"]["linear"] else ", if elastic"
     for ax, (number, response) in zip(axes, shown, strict=True):
         peaks = table[f"peak_{number}"]
-        ax.plot(peaks, 1 - table["probability"], label="simulated")
+        plot_peaks(ax, table, number, response)
         for model, style in (("vanmarcke", "--"), ("poisson", ":")):
             label = model.capitalize() + elastic
             ax.plot(peaks, 1 - table[f"{model}_{number}"], style, color="0.3", label=label)
         if response.get("capacity_mean", np.inf) < 2 * peaks[np.isfinite(peaks)].max():
             ax.axvline(response["capacity_mean"], color="C3", label="mean capacity")
-        ax.set(
-            xlabel=plain(f"peak of |{response['name']}| ({response['unit']})"),
-            ylabel="probability of a larger peak",
-            ylim=(0, 1.02),
-        )
         ax.legend()
     caption = f"The distribution of the peak in {result['excitation']['duration']:g} s.{remark}"
     return Plot("peak_distribution", figure, caption)
@@ -96,9 +99,9 @@ def _distribution(result: Result) -> Plot:
 
 def _peaks_table(result: Result) -> Table:
     analytical = "analytical" if result["model"]["linear"] else "analytical, if elastic"
-    frame = pd.DataFrame(
+    rows = (
         {
-            "response": f"{response['name']} ({response['unit']})",
+            "response": with_unit(response),
             "by": by,
             "mean": response[key]["mean"],
             "standard deviation": response[key]["std"],
@@ -111,9 +114,7 @@ def _peaks_table(result: Result) -> Table:
         for response in result["responses"]
         for key, by in (("peak", analytical), ("simulated_peak", "simulated"))
     )
-    return Table(
-        frame.dropna(axis=1, how="all"), "The largest absolute value, with its static part."
-    )
+    return Table.of(rows, "The largest absolute value, with its static part.")
 
 
 def _factors_table(result: Result) -> Table:
@@ -162,13 +163,8 @@ def _modal_tables(result: Result) -> list[Table]:
         for row, response in zip(result["modal_combination"], result["responses"], strict=True)
     )
     table = result.tables["modes"]
-    modes = pd.DataFrame(
-        {
-            "mode": table["mode"].astype(str),
-            "period (s)": table["period"],
-            "damping (%)": 100 * table["damping"],
-        }
-    )
+    modes = pd.DataFrame({"mode": table["mode"].astype(str), "period (s)": table["period"]})
+    modes["damping (%)"] = 100 * table["damping"]
     if not result["excitation"]["stationary"]:
         modes["equivalent damping (%)"] = 100 * table["equivalent_damping"]
     caption = "The largest standard deviation by each rule, and its error against the FE integral."
@@ -176,8 +172,5 @@ def _modal_tables(result: Result) -> list[Table]:
 
 
 def _beside(value: float, exact: float) -> str:
-    return (
-        f"{value:.4g} ({round(100 * (value / exact - 1), 1) + 0:+.1f}%)"
-        if exact
-        else f"{value:.4g}"
-    )
+    error = f" ({round(100 * (value / exact - 1), 1) + 0:+.1f}%)" if exact else ""
+    return f"{value:.4g}{error}"

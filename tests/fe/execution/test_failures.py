@@ -14,8 +14,13 @@ import pytest
 
 from osx_critex.bundled import MODELS
 from osx_critex.errors import AnalysisError
-from osx_critex.fe.execution import Budget, BudgetExceeded, Lost, open_executor
-from osx_critex.fe.execution import executor as executor_module
+from osx_critex.fe.execution import (
+    Budget,
+    BudgetExceeded,
+    Lost,
+    executor as executor_module,
+    open_executor,
+)
 from osx_critex.fe.model import Input, Model
 from osx_critex.fe.responses import Response
 from osx_critex.fe.scripts import ModelSource, load

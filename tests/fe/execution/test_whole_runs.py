@@ -9,12 +9,12 @@ import sys
 import psutil
 import pytest
 
+from osx_critex.analysis.context import Context
+from osx_critex.api import run_study
 from osx_critex.bundled import MODELS
 from osx_critex.fe.execution import open_executor
-from osx_critex.study.context import Context
 from osx_critex.study.document import read_document
 from osx_critex.study.output import OutputFolder
-from osx_critex.study.runner import run_study
 
 STUDY = """
 [model]

@@ -1,0 +1,46 @@
+from .api import (
+    Result as Result,
+    check as check,
+    critical_excitation as critical_excitation,
+    load_model as load_model,
+    load_result as load_result,
+    run as run,
+)
+from .errors import (
+    AnalysisError as AnalysisError,
+    CritexError as CritexError,
+    InputError as InputError,
+)
+from .fe import Budget as Budget, Solver as Solver
+from .inputs import (
+    Acceleration as Acceleration,
+    Analysis as Analysis,
+    BaseShear as BaseShear,
+    Coherence as Coherence,
+    Collapse as Collapse,
+    Displacement as Displacement,
+    Drift as Drift,
+    ElementResponse as ElementResponse,
+    Excitation as Excitation,
+    Export as Export,
+    RecordEntry as RecordEntry,
+    ResidualDrift as ResidualDrift,
+    Search as Search,
+    StoreyDrift as StoreyDrift,
+    Support as Support,
+)
+from .motion import (
+    Boxcar as Boxcar,
+    Exponential as Exponential,
+    Iyengar as Iyengar,
+    Jennings as Jennings,
+)
+from .reliability import (
+    Gumbel as Gumbel,
+    Lognormal as Lognormal,
+    Normal as Normal,
+    Uniform as Uniform,
+    Weibull as Weibull,
+)
+
+__version__: str

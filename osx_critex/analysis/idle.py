@@ -1,0 +1,86 @@
+"""Keys that a study gives, but that its kind, model or motion has no use for.
+
+A key that could be mistaken for a different study is refused where it is read. These are harmless,
+so that one file may serve a linear and a nonlinear model, and only earn a warning.
+"""
+
+from collections.abc import Iterator
+
+from osx_critex.analysis.earthquake import Earthquake
+from osx_critex.analysis.structure import Structure
+from osx_critex.inputs import Excitation, StructuralStudy, Study
+from osx_critex.inputs.base import Table
+from osx_critex.inputs.risk import RiskStudy
+from osx_critex.notes import Note, phrase, warning
+
+TRANSIENT_KEYS = "model.solver", "budget.analyses", "budget.minutes"
+
+
+def idle(study: Study, reason: str, *keys: str) -> Iterator[Note]:
+    """A warning for those of the dotted ``keys`` that are not at their defaults."""
+    if given := [name for key in keys for name in _given(study, key)]:
+        yield warning("idle-keys", keys=given, reason=phrase(reason))
+
+
+def idle_notes(
+    study: StructuralStudy, structure: Structure, earthquake: Earthquake
+) -> Iterator[Note]:
+    """Of a study that takes the pipeline."""
+    risk, fixed = isinstance(study, RiskStudy), structure.linear and structure.joint is None
+    runs_motions = not risk and (study.export or not all(r.vertical for r in earthquake.records))
+    yield from idle_motion(study, study.excitation, earthquake, runs_records=not risk)
+    yield from idle_collapse(study, structure)
+    if structure.linear and not runs_motions:
+        yield from idle(study, "no-transients", *TRANSIENT_KEYS)
+    if not earthquake.searched:
+        yield from idle(study, "nothing-searched", "analysis.objective")
+    if fixed and earthquake.envelope is None:
+        yield from idle(study, "in-steady-state", "search")
+        return
+    if not earthquake.searched or study.search.driver != "adjoint":
+        yield from idle(study, "nothing-compared", "search.comparison_samples")
+    if earthquake.searched and study.search.driver != "adjoint":
+        yield from idle(study, "nothing-compared", "analysis.objective")
+    if risk:
+        yield from idle(study, "in-risk", "search.target_cov", "analysis.first_passage")
+    elif fixed and len(earthquake.inputs) == 1:
+        yield from idle(study, "by-superposition", "search.target_cov")
+
+
+def idle_collapse(study: Study, structure: Structure) -> Iterator[Note]:
+    if structure.linear:
+        yield from idle(study, "on-linear-model", "collapse")
+    elif structure.collapse.drift is None:
+        yield from idle(study, "no-storeys", "collapse.drift")
+
+
+def idle_motion(
+    study: Study, excitation: Excitation, earthquake: Earthquake, *, runs_records: bool
+) -> Iterator[Note]:
+    """Those of ``[excitation]``."""
+    if excitation.angle is None:
+        yield from idle(study, "no-angle", "excitation.vertical")
+    if excitation.energy and (excitation.peak_psd or not earthquake.searched):
+        yield from idle(study, "all-stated", "excitation.preset")
+    if not earthquake.estimated:
+        # An empty list asks for just that.
+        keys = ["excitation.estimate"] * bool(excitation.estimate)
+        yield from idle(
+            study, "nothing-estimated", *keys, *["excitation.records"] * (not runs_records)
+        )
+    if not (earthquake.coherence.delays or earthquake.coherence.travel):
+        yield from idle(study, "no-waves", "excitation.support.position")
+
+
+def _given(table: Table, key: str) -> Iterator[str]:
+    """The key, or where it is a table with defaults, those in it that are not at theirs."""
+    name, _, rest = key.partition(".")
+    value = getattr(table, name)
+    default = type(table).model_fields[name].get_default(call_default_factory=True)
+    if isinstance(value, tuple) and rest:
+        yield from dict.fromkeys(f"{name}.{found}" for one in value for found in _given(one, rest))
+    elif isinstance(value, Table) and (rest or isinstance(default, Table)):
+        for inner in [rest] if rest else type(value).model_fields:
+            yield from (f"{name}.{found}" for found in _given(value, inner))
+    elif not rest and value != default:
+        yield name

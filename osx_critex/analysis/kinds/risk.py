@@ -1,0 +1,119 @@
+"""``kind = "risk"``: the probability of failure in a year and in the service life."""
+
+from collections.abc import Iterator, Mapping
+from dataclasses import replace
+
+from osx_critex.analysis.context import Context
+from osx_critex.analysis.failure import study_problem
+from osx_critex.analysis.findings import AnalysisCounts, Findings, IfAny, Inline, Unwritten
+from osx_critex.analysis.idle import idle, idle_notes
+from osx_critex.analysis.incidence import AngleScan
+from osx_critex.analysis.pipeline import select, selection_notes
+from osx_critex.analysis.problem import SteadyProblem, TransientProblem, problem_of
+from osx_critex.analysis.risk.cases import Case, Risk, risk_notes, risk_tables
+from osx_critex.analysis.risk.fragility import PeakSimulator, add_levels, by_risk, fragility_samples
+from osx_critex.analysis.risk.site import Site
+from osx_critex.analysis.summaries import ExcitationSummary, ModelSummary, Verification
+from osx_critex.analysis.tables import psd_table
+from osx_critex.analysis.transients import Integration, ending_notes
+from osx_critex.fe import BudgetExceeded, Stage
+from osx_critex.inputs.risk import RiskStudy
+from osx_critex.notes import Note, assumption, warning
+from osx_critex.reliability.standard import CONVERGED
+from osx_critex.simulation import Estimate
+from osx_critex.simulation.capacity import is_fixed
+
+STUDY = RiskStudy
+
+_USUAL_LEVELS = 6
+_FAR = 2.0  # a ratio of intensities
+
+
+class RiskFindings(Findings, kw_only=True):
+    """Before there is a fragility, ``early`` is the probability at the study's own energy."""
+
+    early: Unwritten[Estimate | None] = None
+    model: ModelSummary
+    excitation: ExcitationSummary
+    risk: Risk
+    integration: Inline[Integration | None]
+    fe_analyses: AnalysisCounts
+    incidence: IfAny[AngleScan]
+
+    @property
+    def best_so_far(self) -> Mapping[str, object]:
+        early = {"verification": Verification.of(self.early)} if self.early else {}
+        return {"ordinary": self.risk.ordinary, "worst": self.risk.worst, **early}
+
+
+def run(study: RiskStudy, context: Context) -> RiskFindings:
+    # The site spectrum is only the ordinary case: the constraints are kept for the search.
+    excitation = study.excitation.model_copy(update={"spectrum": None})
+    problem, scan = study_problem(study.model_copy(update={"excitation": excitation}), context)
+    structure, earthquake, table = problem.structure, problem.earthquake, study.risk
+    executor = context.executor
+    site = Site.of(study, earthquake, context)
+    usual = problem_of(
+        structure, replace(earthquake, given=site.spectrum), study.analysis, study.search, executor
+    )
+
+    start, samples = executor.analyses, fragility_samples(problem)
+    fragility = Stage("Fragility", 2 * samples * (len(table.levels or ()) or _USUAL_LEVELS))
+    selection = select(problem, by_risk(problem, site), [fragility])
+    searched, critical = executor.analyses, selection.chosen.matrix.auto(0)
+    given = select(usual).chosen.matrix if isinstance(usual, SteadyProblem) else usual.neutral
+    ordinary, worst = (
+        PeakSimulator(usual, given.auto(0), site),
+        PeakSimulator(problem, critical, site),
+    )
+    if selection.integration:
+        executor.announce(fragility.label, fragility.analyses)
+    early = None
+    try:
+        status = add_levels([ordinary, worst], table, executor)
+    except BudgetExceeded:
+        if not selection.early:
+            raise
+        status, early = executor.why_exhausted, selection.early[-1]
+
+    reported = early.candidate if early else selection.chosen
+    notes = [*selection_notes(problem, selection, reported), *problem.notes]
+    notes += ending_notes(structure, None, [*usual.failures, *problem.failures])
+    notes += [*(scan.notes if scan else ()), *idle_notes(study, structure, earthquake)]
+    if early:
+        risk = Risk.of(site, table, samples)
+        tables = {"psd": psd_table(reported.matrix.auto(0), len(structure.groups))}
+    else:
+        risk = Risk.of(site, table, samples, Case.of(ordinary, table), Case.of(worst, table))
+        tables = risk_tables(risk, ordinary, worst)
+        notes = [*risk_notes(risk, site, table), *site.notes, *_notes(study, worst, risk), *notes]
+    return RiskFindings(
+        status=selection.optimum.status if status == CONVERGED else status,
+        notes=notes,
+        tables={**tables, **(scan.tables if scan else {})},
+        early=early.estimate if early else None,
+        model=ModelSummary.of(structure.loaded),
+        excitation=ExcitationSummary.of(earthquake, reported.matrix.auto(0)),
+        risk=risk,
+        integration=selection.integration,
+        fe_analyses=AnalysisCounts(searched - start, executor.analyses - searched),
+        incidence=scan,
+    )
+
+
+def _notes(study: RiskStudy, worst: PeakSimulator, risk: Risk) -> Iterator[Note]:
+    structure, own = worst.problem.structure, worst.site.reference_level
+    yield assumption("one-spectral-shape", duration=study.excitation.duration)
+    yield from (assumption("worst-found"), assumption("undamaged"))
+    if structure.joint or not all(map(is_fixed, structure.capacities)):
+        yield assumption("redrawn")
+    if not worst.is_proportional:
+        yield assumption("scaled-motions")
+    else:
+        yield from idle(study, "proportional", "risk.levels")
+    if study.search.comparison_samples == 0 and isinstance(worst.problem, TransientProblem):
+        yield warning("risk-not-ranked")
+    if not structure.linear and risk.worst:
+        yield assumption("no-redesign")
+        if not 1 / _FAR < (level := risk.worst.median_failure_level) / own < _FAR:
+            yield warning("chosen-at-other-intensity", own=own, median=level)

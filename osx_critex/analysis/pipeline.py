@@ -1,0 +1,203 @@
+"""Search, rank, simulate: the three steps of every study that gives a probability of failure."""
+
+from collections.abc import Callable, Iterator, Sequence
+from dataclasses import field, replace
+
+import numpy as np
+
+from osx_critex.analysis import convex, searches
+from osx_critex.analysis.design_points import DesignPoints
+from osx_critex.analysis.findings import Frozen
+from osx_critex.analysis.first_answer import FirstSpectra
+from osx_critex.analysis.modules import module_in
+from osx_critex.analysis.optimum import Answer, Optimum
+from osx_critex.analysis.problem import Problem, SteadyProblem, TransientProblem
+from osx_critex.analysis.transients import (
+    ANALYSES_FAILED,
+    MOST_UNRESOLVED,
+    Integration,
+    forecast,
+    too_few_motions,
+)
+from osx_critex.errors import AnalysisError
+from osx_critex.fe import BudgetExceeded, Executor, Stage
+from osx_critex.motion import SpectralMatrix
+from osx_critex.motion.harmonic import coefficients
+from osx_critex.notes import Note, assumption, warning
+from osx_critex.reliability.standard import CONVERGED
+from osx_critex.simulation import Candidate, Criterion, Ranking, Simulation, Stream, rank
+from osx_critex.simulation.ranking import FAILURE
+from osx_critex.simulation.samplers import VERIFICATION, Guide
+
+Run = Callable[[SpectralMatrix, Guide], Simulation]
+
+_COMPARISON = "Comparison of spectra"
+_USUAL_CANDIDATES = 4  # as if so many stayed to the end of a comparison
+_SCREENING_SAMPLES = 500
+_STEADY_SAMPLES, _LINEAR_SAMPLES, _NONLINEAR_SAMPLES = 1500, 400, 160
+
+
+class SpectrumSelection(Frozen):
+    """The ``chosen`` spectrum, and how it came to be chosen.
+
+    ``unranked`` are the other candidates, where no ranking told them apart. A nonlinear model has
+    ``early`` answers, the last to fall back on, which took ``early_analyses``.
+    """
+
+    chosen: Candidate
+    optimum: Optimum = field(default_factory=Optimum)
+    ranking: Ranking = field(default_factory=Ranking)
+    unranked: Sequence[Candidate] = ()
+    early: Sequence[Answer] = ()
+    early_analyses: int = 0
+    integration: Integration | None = None
+
+
+def select(
+    problem: Problem, criterion: Criterion = FAILURE, later: Sequence[Stage] = ()
+) -> SpectrumSelection:
+    """Search for candidates, and rank them. ``later`` are the study's further analyses.
+
+    Under the usual criterion, a ranking is only for information where the study's objective says
+    enough. Under any other it decides, as no search knows of that.
+    """
+    decides = criterion is not FAILURE or _ranks_by_simulation(problem)
+    samples = _common_motions(problem, decides)
+    if isinstance(problem, SteadyProblem):
+        found = convex.search(problem, lambda matrix: _screened(problem, criterion, matrix))
+        return _ranked(problem, found, criterion, samples, decides)
+    executor, start = problem.executor, problem.executor.analyses
+    driver = module_in(searches, problem.settings.driver, "search.driver")
+    stages = driver.stages(problem, Stage(_COMPARISON, samples * _USUAL_CANDIDATES))
+    integration, early = _first_answers(problem, stages, later)
+    first, spent = early[-1] if early else None, executor.analyses - start
+    optimum: Optimum = DesignPoints(problem=problem)
+    try:
+        if problem.structure.peaks and not executor.exhausted:  # a residual has no design point
+            _announce(problem, stages[0])
+            optimum = driver.search(problem, first)
+        elif first is None:
+            raise BudgetExceeded(too_few_motions(executor))
+        if first and not optimum.candidates:
+            selection = SpectrumSelection(first.candidate, optimum)
+        else:
+            selection = _ranked(problem, optimum, criterion, samples, decides)
+    except AnalysisError as error:
+        if not (first or (optimum.candidates and executor.exhausted)):
+            raise
+        chosen = optimum.candidates[0] if optimum.candidates else early[-1].candidate
+        selection = SpectrumSelection(chosen, replace(optimum, status=str(error).rstrip(".")))
+    if executor.exhausted:
+        selection = replace(
+            selection, optimum=replace(selection.optimum, status=executor.why_exhausted)
+        )
+    return replace(selection, early=early, early_analyses=spent, integration=integration)
+
+
+def simulate(selection: SpectrumSelection, run: Run, executor: Executor) -> tuple[Answer, str]:
+    """``run`` fresh motions of the chosen spectrum. Gives the answer to report, and its status."""
+    chosen, status, answers = selection.chosen, selection.optimum.status, [*selection.early[-1:]]
+    if not answers or (selection.optimum.candidates and not executor.exhausted):
+        answers.append(Answer(chosen, run(chosen.matrix, selection.optimum.density)))
+    first, last = answers[0], answers[-1]
+    if status == CONVERGED and executor.exhausted:
+        status = f"{executor.why_exhausted} before the verification ended"
+    if status != CONVERGED:
+        later = last.candidate.is_like(first.candidate) or last.supersedes(first)
+        return last if later else first, status
+    found = last.estimate
+    doubtful = found is not None and found.unresolved > MOST_UNRESOLVED * found.failure_probability
+    return last, ANALYSES_FAILED if doubtful else status
+
+
+def selection_notes(
+    problem: Problem, selection: SpectrumSelection, reported: Candidate
+) -> Iterator[Note]:
+    """How far the ``reported`` spectrum can be trusted to be the worst."""
+    earthquake, optimum = problem.earthquake, selection.optimum
+    yield from optimum.notes
+    yield from selection.integration.notes if selection.integration else ()
+    if not earthquake.searched or problem.analysis.family != "optimal":
+        return
+    if not (optimum.candidates and reported.is_like(selection.chosen)):
+        yield assumption("not-searched", spectrum=reported.name)
+        if not problem.structure.peaks:
+            yield warning("only-residuals")
+        return
+    if not earthquake.constraints[0].entropy_rate and earthquake.constraints[0].peak_psd is None:
+        yield warning("pure-tones")
+    if selection.ranking.worst is not None:
+        yield assumption("ranked", count=len(selection.ranking.outcomes), spectrum=reported.name)
+    elif selection.unranked and problem.sampler.superposition is None:
+        yield warning("too-few-to-rank")
+    elif not selection.unranked:
+        yield assumption(
+            "not-ranked", could=not _ranks_by_simulation(problem) and not problem.structure.linear
+        )
+
+
+def _ranked(
+    problem: Problem, optimum: Optimum, criterion: Criterion, samples: int, decides: bool
+) -> SpectrumSelection:
+    own, *others = optimum.candidates
+    running = [own, *(one for one in others if one.admissible)]
+    if isinstance(problem, TransientProblem):
+        others = others if samples else []
+        if others:
+            _announce(problem, Stage(_COMPARISON, samples * _USUAL_CANDIDATES))
+    ranking = rank(running, problem.sampler, samples, criterion)
+    chosen = ranking.worst if ranking.worst and decides else own
+    unranked = [one for one in others if one not in ranking.outcomes]
+    return SpectrumSelection(chosen, optimum.under(chosen), ranking, unranked)
+
+
+def _ranks_by_simulation(problem: Problem) -> bool:
+    if isinstance(problem, SteadyProblem):
+        return False
+    structure = problem.structure
+    return (
+        bool(problem.settings.comparison_samples)
+        or structure.description.hysteretic
+        or (structure.linear and len(structure.responses) > 1)
+        or problem.analysis.objective == "failure-probability"
+    )
+
+
+def _common_motions(problem: Problem, decides: bool) -> int:
+    if not problem.earthquake.searched or problem.analysis.family != "optimal":
+        return 0
+    if isinstance(problem, SteadyProblem):  # for information, each gets an estimate of its own
+        return _STEADY_SAMPLES * decides
+    if (asked := problem.settings.comparison_samples) is not None:
+        return asked
+    return _LINEAR_SAMPLES if problem.structure.linear else _NONLINEAR_SAMPLES * decides
+
+
+def _screened(problem: SteadyProblem, criterion: Criterion, matrix: SpectralMatrix) -> float:
+    if criterion is FAILURE:  # which importance sampling finds however rare it is
+        return problem.sampler.estimate(
+            matrix, Stream.SCREENING, _SCREENING_SAMPLES
+        ).failure_probability
+    outcomes = problem.sampler.outcomes(matrix, Stream.SCREENING, _STEADY_SAMPLES)
+    return float(np.mean(criterion.harm(outcomes)))
+
+
+def _first_answers(
+    problem: TransientProblem, searching: Sequence[Stage], later: Sequence[Stage]
+) -> tuple[Integration | None, list[Answer]]:
+    """On a nonlinear model: the forecast of the whole study, and then answers to fall back on."""
+    if problem.structure.linear:
+        return None, []
+    first, ground = FirstSpectra.of(problem), problem.ground
+    matrix = first.candidates[0].matrix
+    normals = Stream.TIMING.rng(problem.analysis.seed).standard_normal(2 * matrix.psd[:, 0].size)
+    motion = ground.motion(coefficients(matrix, normals), ground.steps)
+    rest = [stage for stage in later if not (first.final and stage.label == VERIFICATION)]
+    stages = [*first.stages, *searching, *rest]
+    told = forecast(problem.structure, problem.earthquake.inputs, motion, stages, problem.executor)
+    return told, first.answers()
+
+
+def _announce(problem: TransientProblem, stage: Stage) -> None:
+    if not problem.structure.linear:
+        problem.executor.announce(stage.label, stage.analyses, parallel=stage.parallel)

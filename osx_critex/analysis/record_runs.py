@@ -1,0 +1,129 @@
+"""The FE model under a study's real records, beside its response to the critical process."""
+
+import math
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import field
+
+import numpy as np
+import pandas as pd
+
+from osx_critex.analysis.findings import Frozen, IfAny, IfConverged, Part
+from osx_critex.analysis.problem import Problem
+from osx_critex.analysis.tables import numbered
+from osx_critex.fe import BudgetExceeded, GroundMotion, History, run_transients
+from osx_critex.motion import Record
+from osx_critex.notes import Note, phrase, warning
+from osx_critex.simulation import Capacities
+
+_STEPS_A_PERIOD = 50
+_SHORTEST_STEP, _LONGEST_STEP = 0.001, 0.005
+_QUANTILES = {"low": 0.05, "median": 0.5, "high": 0.95}
+
+
+class Run(Frozen):
+    """One motion, and each response's peak; a collapse or a failed analysis has none."""
+
+    name: str
+    samples: int
+    dt: float
+    pga: float
+    converged: bool
+    failed_at: float | None
+    collapsed: bool
+    peaks: Sequence[float | None]
+    files: IfAny[Sequence[str]] = None
+
+    @classmethod
+    def of(
+        cls, name: str, records: Sequence[Record], history: History, capacities: Capacities
+    ) -> "Run":
+        reached = capacities.peaks(*history.extremes()) if history.converged else None
+        peaks = [
+            None if reached is None else reached[own].max() for own in capacities.groups.values()
+        ]
+        motion = records[0].samples, records[0].dt, max(record.pga for record in records)
+        return cls(name, *motion, history.converged, history.failed_at, history.collapsed, peaks)
+
+
+class RecordPeak(Frozen):
+    """A response's largest under the records, and quantiles of its simulated peak."""
+
+    largest_peak: float | None
+    largest_under: str | None
+    critical: IfConverged[Mapping[str, float]]
+
+
+class Runs(Part):
+    """``remarks`` are written as ``notes``; the study's own notes are apart."""
+
+    runs: Sequence[Run] = ()
+    remarks: Sequence[Note] = field(default=(), metadata={"key": "notes"})
+
+
+class RecordRuns(Runs):
+    responses: Sequence[RecordPeak] = ()
+
+
+def compare_with_records(problem: Problem, peaks: pd.DataFrame | None) -> RecordRuns:
+    """An FE analysis under each horizontal record, unscaled, beside the table of ``peaks``."""
+    structure, earthquake = problem.structure, problem.earthquake
+    records, inputs = [one for one in earthquake.records if not one.vertical], earthquake.inputs
+    if not records:
+        return RecordRuns()
+    period = structure.description.periods[0]
+    step = min(max(period / _STEPS_A_PERIOD, _SHORTEST_STEP), _LONGEST_STEP)
+    motions = [_ground_motion(record, step, len(inputs)) for record in records]
+    try:
+        histories = run_motions(problem, motions, "Real records")
+    except BudgetExceeded:
+        return RecordRuns(notes=[warning("records-not-run", reason=problem.executor.why_exhausted)])
+    pairs = zip(records, histories, strict=True)
+    runs = [Run.of(record.label, [record], own, structure.capacities) for record, own in pairs]
+    notes, responses = [*failure_notes(runs)], []
+    for place, group in enumerate(structure.groups):
+        finished = [(peak, run.name) for run in runs if (peak := run.peaks[place]) is not None]
+        largest, name = max(finished, default=(None, None))
+        critical = None
+        if peaks is not None:
+            levels = np.quantile(
+                peaks[f"peak_{place + 1}"], [*_QUANTILES.values()], method="inverted_cdf"
+            )
+            critical = dict(zip(_QUANTILES, levels.tolist(), strict=True))
+            if (largest or 0.0) > critical["high"]:
+                figures = {"response": group.name, "peak": largest, "high": critical["high"]}
+                notes.append(warning("record-exceeds", record=name, **figures))
+        responses.append(RecordPeak(largest, name, critical))
+    remark = phrase("record-runs", dt=step, supports=len(inputs))
+    return RecordRuns(runs, [remark], responses, notes=notes, tables={"records": runs_table(runs)})
+
+
+def run_motions(problem: Problem, motions: Sequence[GroundMotion], label: str) -> list[History]:
+    """Each to its end or to a collapse."""
+    structure, executor = problem.structure, problem.executor
+    question = structure.model, problem.earthquake.inputs, structure.responses
+    if executor.within_a_forecast:
+        executor.announce(label, len(motions))
+    return run_transients(executor, *question, motions, label=label, stops=structure.collapse.stops)
+
+
+def runs_table(runs: Sequence[Run]) -> pd.DataFrame:
+    columns = {key: [getattr(run, key) for run in runs] for key in ("name", "samples", "dt", "pga")}
+    peaks = np.array([run.peaks for run in runs], dtype=float).T
+    return pd.DataFrame({**columns, **numbered("peak", peaks)})
+
+
+def failure_notes(runs: Sequence[Run]) -> Iterator[Note]:
+    """Names the motions under which the structure collapsed, or the analysis failed."""
+    for collapsed in (True, False):
+        own = (run for run in runs if not run.converged and run.collapsed == collapsed)
+        if ended := [phrase("ended-at", motion=run.name, time=run.failed_at) for run in own]:
+            code, more = "collapsed-under" if collapsed else "failed-under", max(len(ended) - 5, 0)
+            yield warning(code, motions=ended[:5], more=more)
+
+
+def _ground_motion(record: Record, longest_step: float, inputs: int) -> GroundMotion:
+    """The record's straight segments in finer steps, after one that rises to its first sample."""
+    parts = math.ceil(record.dt / longest_step - 1e-9)
+    places = np.arange((record.samples - 1) * parts + 1) / parts
+    finer = np.interp(places, np.arange(record.samples), record.acceleration)
+    return GroundMotion(record.dt / parts, np.tile(np.pad(finer, (1, 0)), (inputs, 1)))

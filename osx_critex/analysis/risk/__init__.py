@@ -1,0 +1,1 @@
+"""Risk studies: the model's fragility under two spectra, convolved with the site's hazard."""

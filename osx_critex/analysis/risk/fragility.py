@@ -1,0 +1,99 @@
+"""The same motions of one spectrum, at intensity after intensity."""
+
+from collections.abc import Sequence
+from dataclasses import field
+from functools import cached_property
+
+import numpy as np
+
+from osx_critex.analysis.findings import Frozen
+from osx_critex.analysis.problem import Problem
+from osx_critex.analysis.risk.site import Site
+from osx_critex.arrays import Array
+from osx_critex.fe import BudgetExceeded, Executor
+from osx_critex.inputs.risk import RiskTable
+from osx_critex.motion import SpectralMatrix, Spectrum
+from osx_critex.reliability.standard import CONVERGED
+from osx_critex.simulation import Criterion, Outcomes, PeaksByIntensity, Stream
+from osx_critex.simulation.fragility import draw_capacities, next_level
+
+MOST_LEVELS = 16
+_SUPERPOSED_SAMPLES, _VARIED_SAMPLES, _INTEGRATED_SAMPLES = 4000, 400, 100
+
+
+def fragility_samples(problem: Problem) -> int:
+    """The motions at each intensity."""
+    usual = _VARIED_SAMPLES if problem.structure.linear else _INTEGRATED_SAMPLES
+    return problem.analysis.samples or (
+        _SUPERPOSED_SAMPLES if problem.sampler.superposition else usual
+    )
+
+
+def by_risk(problem: Problem, site: Site) -> Criterion:
+    """Ranks spectra at the study's own energy, taking peaks as proportional to the intensity."""
+
+    def annual_rates(outcomes: Outcomes) -> Array:
+        return _by_intensity(problem, {site.reference_level: outcomes}).annual_rates(site.curve)
+
+    return Criterion(annual_rates, Stream.SCREENING)
+
+
+class PeakSimulator(Frozen):
+    """For a ``spectrum`` of the study's own energy; it gathers ``outcomes`` by intensity."""
+
+    problem: Problem
+    spectrum: Spectrum
+    site: Site
+    outcomes: dict[float, Outcomes] = field(default_factory=dict)
+
+    @cached_property
+    def is_proportional(self) -> bool:
+        """Whether every peak is proportional to the motion's amplitude."""
+        structure = self.problem.structure
+        return structure.linear and all(
+            self.problem.static_peaks < 1e-6 * structure.capacities.means
+        )
+
+    def peaks(self) -> PeaksByIntensity:
+        return _by_intensity(self.problem, self.outcomes)
+
+    def add(self, level: float) -> None:
+        energy = (level / self.site.reference_level) ** 2 * self.spectrum.energy
+        sampler = self.problem.sampler.superposition or self.problem.sampler
+        matrix = SpectralMatrix.of(self.spectrum.scaled_to(energy))
+        samples = fragility_samples(self.problem)
+        self.outcomes[level] = sampler.outcomes(matrix, Stream.FRAGILITY, samples)
+
+    def lacking(self, table: RiskTable) -> float | None:
+        """The next level to analyse, if any."""
+        if self.is_proportional or not (self.outcomes or table.levels):
+            return None if self.outcomes else self.site.reference_level
+        if table.levels is not None:
+            return next((level for level in table.levels if level not in self.outcomes), None)
+        peaks, curve = self.peaks(), self.site.curve
+        needed = peaks.factor_for(curve, table.target_rate)
+        return next_level(peaks, curve, [1.0] if needed is None else [1.0, needed])
+
+
+def add_levels(simulators: Sequence[PeakSimulator], table: RiskTable, executor: Executor) -> str:
+    """To each in turn, so that a budget which runs out leaves all of some use. Gives the status."""
+    try:
+        while lacking := [(one, level) for one in simulators if (level := one.lacking(table))]:
+            for one, level in lacking:
+                if table.levels is None and len(one.outcomes) == MOST_LEVELS:
+                    return f"{MOST_LEVELS} intensities did not span the failures that matter"
+                one.add(level)
+    except BudgetExceeded:
+        if not all(one.outcomes for one in simulators):
+            raise
+        return executor.why_exhausted
+    if not all(one.outcomes[min(one.outcomes)].converged.all() for one in simulators):
+        return "analyses failed or collapsed even at the lowest intensity"
+    return CONVERGED
+
+
+def _by_intensity(problem: Problem, outcomes: dict[float, Outcomes]) -> PeaksByIntensity:
+    levels, rng = sorted(outcomes), Stream.CAPACITIES.rng(problem.analysis.seed)
+    peaks = np.array([outcomes[level].peaks for level in levels])
+    capacities = draw_capacities(problem.structure.capacities, peaks.shape[2], rng)
+    return PeaksByIntensity(np.array(levels), peaks, problem.static_peaks, capacities)

@@ -1,0 +1,1 @@
+"""The parts of a ``kind = "vibration"`` study."""

@@ -1,0 +1,76 @@
+"""The probability of failure under a vibration study's one ground motion."""
+
+import logging
+from collections.abc import Iterator
+
+import numpy as np
+
+from osx_critex.analysis.failure import probability_notes
+from osx_critex.analysis.pipeline import SpectrumSelection, simulate
+from osx_critex.analysis.transients import ANALYSES_FAILED, MOST_UNRESOLVED
+from osx_critex.analysis.vibration.ensemble import OPENSEES, Ensemble
+from osx_critex.analysis.vibration.problem import VibrationProblem
+from osx_critex.errors import InputError
+from osx_critex.fe import Executor, transfer_function
+from osx_critex.motion import SpectralMatrix
+from osx_critex.notes import Note, phrase, warning
+from osx_critex.reliability.standard import CONVERGED
+from osx_critex.simulation import Candidate, Estimate, Simulation, Stream, simulate_linear
+from osx_critex.simulation.samplers import Guide
+
+_LOG = logging.getLogger(__name__)
+_RESOLVED_COV = 0.2
+
+
+def failure_of(
+    problem: VibrationProblem, ensemble: Ensemble, executor: Executor
+) -> tuple[Estimate | None, str]:
+    """The pipeline's last step on one candidate, and the status. With no capacity, only that."""
+    process, plain = problem.process, ensemble.outcomes.estimate(ensemble.method)
+
+    def run(matrix: SpectralMatrix, guide: Guide) -> Simulation:
+        estimate = plain if problem.limited else None
+        if estimate and not _resolved(plain) and ensemble.method != OPENSEES:
+            estimate = _by_importance(problem, matrix, executor) or plain
+        return Simulation(estimate, np.sqrt(ensemble.variances.max(axis=1)))
+
+    given = SpectralMatrix(
+        process.grid, process.source.psd[:, None, None] * (problem.covariance + 0j)
+    )
+    answer, status = simulate(SpectrumSelection(Candidate(phrase("given"), given)), run, executor)
+    doubtful = not problem.limited and plain.failed > MOST_UNRESOLVED * plain.samples
+    if status == CONVERGED and doubtful:
+        status = ANALYSES_FAILED
+    return answer.estimate, status
+
+
+def failure_notes(problem: VibrationProblem, estimate: Estimate | None) -> Iterator[Note]:
+    if estimate is not None:
+        yield from probability_notes(problem.structure)
+        if estimate.cov is not None and not _resolved(estimate):
+            yield warning("few-near-capacity")
+
+
+def _resolved(estimate: Estimate) -> bool:
+    return estimate.cov is not None and estimate.cov <= _RESOLVED_COV
+
+
+def _by_importance(
+    problem: VibrationProblem, matrix: SpectralMatrix, executor: Executor
+) -> Estimate | None:
+    """A probability too small for plain Monte Carlo, if the motion is one that allows this."""
+    process, structure, earthquake = problem.process, problem.structure, problem.earthquake
+    if process.evolution is not None or process.modulation == "before":
+        return None
+    responses = [structure.responses[n] for n in problem.limited]
+    transfer = transfer_function(
+        executor, structure.model, earthquake.inputs, responses, earthquake.band[1]
+    )
+    motion = earthquake.duration, process.envelope, Stream.IMPORTANCE.rng(problem.analysis.seed)
+    try:
+        return simulate_linear(
+            transfer, matrix, structure.capacities.only(problem.limited), *motion
+        )
+    except InputError as too_large:
+        _LOG.info("No importance sampling: %s", too_large)
+        return None

@@ -1,0 +1,109 @@
+"""Studies of an FE model, and the limits on their analyses."""
+
+from typing import Any, Self
+
+from pydantic import Field, field_validator, model_validator
+
+from osx_critex.fe import Budget
+from osx_critex.fe.execution.budget import TASK_MINUTES
+from osx_critex.inputs.analysis import Analysis, AnalysisTable
+from osx_critex.inputs.base import Study, Table
+from osx_critex.inputs.excitation import Excitation
+from osx_critex.inputs.model import ModelTable
+from osx_critex.inputs.records import Export
+from osx_critex.inputs.response import AnyResponse, ResponseTable
+from osx_critex.inputs.search import Search
+
+
+class BudgetTable(Table):
+    """Limits on the FE work. A run that reaches one gives its best result so far, marked so."""
+
+    analyses: int | None = Field(None, ge=1)
+    """The most transient analyses, stored ones included."""
+    minutes: float | None = Field(None, gt=0)
+    """Transient analyses stop so long after the run starts, minutes."""
+    task_minutes: float = Field(TASK_MINUTES, gt=0)
+    """A worker that spends longer on one task is taken to hang, minutes."""
+
+    def build(self) -> Budget:
+        """The limits as the executor takes them."""
+        return Budget(self.analyses, self.minutes, self.task_minutes)
+
+
+class Collapse(Table):
+    """When a nonlinear model has collapsed. Its analysis stops there, and counts as a failure."""
+
+    drift: float | None = Field(None, gt=0, le=1)
+    """The drift ratio of any storey that a response measures. If absent, 0.1, or twice that
+    response's capacity if this is more."""
+    displacement: float | None = Field(None, gt=0)
+    """How far any mass moves from the ground, in the model's units. If absent, the largest of 2 m,
+    a tenth of the model's height, and three times what the capacities of displacements and drifts
+    allow."""
+
+
+class ModelStudy(Study):
+    """A model and its responses."""
+
+    model: ModelTable
+    """The OpenSees model."""
+    response: tuple[AnyResponse, ...] = Field(min_length=1)
+    """What is measured."""
+    analysis: AnalysisTable = Field(default_factory=AnalysisTable)
+    """What is done."""
+    budget: BudgetTable | None = None
+    """Limits on the FE work."""
+
+    @field_validator("response", mode="before")
+    @classmethod
+    def _name_the_unnamed(cls, given: Any) -> Any:
+        if not isinstance(given, list | tuple) or len(given) < 2:
+            return given
+        return [_named(table, f"response {number}") for number, table in enumerate(given, 1)]
+
+    @model_validator(mode="after")
+    def _distinct_names(self) -> Self:
+        names = [table.name for table in self.response]
+        if repeated := {name for name in names if names.count(name) > 1}:
+            raise ValueError(f"two responses are named {repeated.pop()!r}; give each its own name")
+        return self
+
+
+class ShakenStudy(ModelStudy):
+    """A model under ground motion."""
+
+    excitation: Excitation
+    """The ground motion."""
+    collapse: Collapse = Collapse()
+    """When the model has collapsed."""
+
+
+class StructuralStudy(ShakenStudy):
+    """A search for the critical spectrum, or the same analysis under a given one."""
+
+    analysis: Analysis = Field(default_factory=Analysis)
+    """What is done."""
+    search: Search = Field(default_factory=Search)
+    """The search through transient analyses."""
+    export: Export | None = None
+    """Accelerograms to write."""
+
+    @model_validator(mode="after")
+    def _surface_takes_peaks(self) -> Self:
+        if self.search.driver == "response-surface" and self.search.peak_time:
+            raise ValueError(
+                "search.peak_time: the response surface takes every instant. Remove it"
+            )
+        if self.search.driver == "response-surface" and any(
+            one.kind == "residual-drift" for one in self.response
+        ):
+            raise ValueError(
+                "search.driver: the response surface takes no residual drift. Remove it"
+            )
+        return self
+
+
+def _named(table: object, name: str) -> object:
+    if isinstance(table, ResponseTable) and "name" not in table.model_fields_set:
+        return table.model_copy(update={"name": name})
+    return {"name": name, **table} if isinstance(table, dict) else table

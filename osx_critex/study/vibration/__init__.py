@@ -1,1 +1,0 @@
-"""The parts of a ``kind = "vibration"`` study. Each gives some keys and tables of the result."""
