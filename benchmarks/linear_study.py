@@ -1,4 +1,4 @@
-"""The linear road: the whole chimney study, the convex solver, and simulation by superposition."""
+"""Linear models: the whole chimney study, the convex solver, and simulation by superposition."""
 
 import subprocess
 import sys

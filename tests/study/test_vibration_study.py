@@ -41,7 +41,7 @@ def run(executor):
     return run
 
 
-def test_a_steady_oscillator_has_its_closed_form_by_every_road(run):
+def test_a_steady_oscillator_has_its_closed_form_by_every_method(run):
     result = run(OSCILLATOR, analysis={"response_spectrum": {"periods": [1.0]}})
     response = result["responses"][0]
     assert response["std"] == pytest.approx(STD, rel=2e-3)
@@ -70,8 +70,8 @@ def test_superposition_and_opensees_agree_motion_by_motion(run):
         "angle": 25.0,
     }
     superposed, stepped = (
-        run(BUILDING, excitation=excitation, analysis={"simulation": road})
-        for road in ("superposition", "opensees")
+        run(BUILDING, excitation=excitation, analysis={"simulation": method})
+        for method in ("superposition", "opensees")
     )
     ours, theirs = (each.tables["peak_distribution"]["peak_1"] for each in (superposed, stepped))
     assert ours.to_numpy() == pytest.approx(theirs.to_numpy(), rel=0.01)
