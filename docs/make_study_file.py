@@ -63,6 +63,10 @@ def type_name(annotation: Any) -> str:
     return "any value" if annotation in (Any, object) else _PLAIN.get(annotation, "")
 
 
+def meaning_of(field: FieldInfo) -> str:
+    return " ".join((field.description or "").split()).replace("|", "&#124;")
+
+
 def default_of(field: FieldInfo) -> str:
     if field.is_required() or (
         get_origin(field.annotation) is Literal and len(get_args(field.annotation)) == 1
@@ -97,7 +101,7 @@ def is_response_kind(table: Table) -> bool:
 def section(table: Table) -> str:
     rows = [
         f"| `{name}` | {type_name(field.annotation)}{limits_of(field)} "
-        f"| {default_of(field)} | {' '.join((field.description or '').split())} |"
+        f"| {default_of(field)} | {meaning_of(field)} |"
         for name, field in table.model_fields.items()
         if not (is_response_kind(table) and name in ResponseTable.model_fields and name != "kind")
     ]

@@ -9,7 +9,7 @@ from typing import Any
 
 import lazy_loader
 
-from osx_critex import deprecated
+from osx_critex import deprecated, errors  # noqa: F401  `osx_critex.errors` needs no import
 
 # Names are loaded on first use: workers and `--help` import this package and need none of them.
 _exported, __dir__, __all__ = lazy_loader.attach_stub(__name__, __file__)

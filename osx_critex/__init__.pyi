@@ -1,3 +1,4 @@
+from .analysis.structure import LoadedModel as LoadedModel
 from .api import (
     Result as Result,
     check as check,

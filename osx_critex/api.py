@@ -135,7 +135,7 @@ def critical_excitation(
     """
     if not isinstance(model, LoadedModel):
         raise InputError(f"model should come from load_model, and not be {model!r}.")
-    response = [responses] if isinstance(responses, ResponseTable) else responses
+    response = [responses] if isinstance(responses, ResponseTable) else list(responses)
     needed = {"model": model, "response": response, "excitation": excitation}
     options = {"analysis": analysis, "search": search, "collapse": collapse, "export": export}
     study = _given({**needed, **options, "budget": budget, "title": title})
@@ -154,7 +154,7 @@ def run(
 
     Args:
         study: a mapping's paths start from the working folder, and its ``model.script`` may be a
-            function that builds the model. Any of its tables may be a typed one.
+            function that builds the model. Outside a sweep, its tables may be typed ones.
         out: the result folder. If absent, a file's is ``NAME-results`` beside it, and a mapping's
             result is only returned.
         workers: local FE processes; one a core if absent.
@@ -174,6 +174,7 @@ def run(
         document, folder, out = read_document(path), path.parent, out or default_folder(path)
     model = document.get("model")
     if loaded := model if isinstance(model, LoadedModel) else None:
+        loaded.require_unchanged()
         document = {**document, "model": loaded.table}
     with _naming(path):
         budget = budget_of(parse_study(document))
@@ -184,9 +185,8 @@ def run(
             _naming(path),
             stopping_gently(executor),
         ):
-            found = run_study(document, Context(folder, executor, model=loaded))
-        title = found["title"] or (path.name if path else "Study")
-        result = Result({**found.data, "title": title}, found.tables, found.files)
+            result = run_study(document, Context(folder, executor, model=loaded))
+        result.data["title"] = result["title"] or (path.name if path else "Study")
         if output:
             output.write(result._all_files)
     if executor.interrupted:

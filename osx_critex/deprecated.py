@@ -13,9 +13,7 @@ MOVED = {
     "critical.fragility:Ladder": "simulation.fragility:PeaksByIntensity",
     "critical.response_basis": "simulation.response_basis",
     "critical.simulated:Simulated": "simulation.estimate:Estimate",
-    "critical.superposition": "simulation.superposition",
-    "fe.gauges:Gauges": "fe.worker.reader:ResponseReader",
-    "fe.shaking:Shaking": "fe.worker.influence_vectors:InfluenceVectors",
+    "fe.plan": "fe.worker.plan",
     "fe.transient:integrate": "fe.worker.transient:integrate",
     # Exported by accident, with what it took to call them.
     "study.risk:run_risk_study": "former:run_risk_study",
@@ -38,6 +36,8 @@ def forwarding(module: str) -> Callable[[str], object]:
 
     def moved(name: str) -> object:
         place, _, renamed = MOVED.get(f"{old}:{name}", MOVED.get(old, "")).partition(":")
+        if name == "__all__" and old in MOVED:
+            return [one for one in dir(importlib.import_module(_PACKAGE + place)) if one[0] != "_"]
         if not place or name.startswith("__"):
             raise AttributeError(f"module {module!r} has no attribute {name!r}")
         value = getattr(importlib.import_module(_PACKAGE + place), renamed or name)

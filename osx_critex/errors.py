@@ -17,3 +17,10 @@ class AnalysisError(CritexError, RuntimeError):
     """The input was accepted, but an analysis failed or did not converge."""
 
     exit_code = 3
+
+
+def gist(output: str) -> str:
+    """The last few distinct lines of what OpenSees wrote, as one line for a message."""
+    lines = (" ".join(line.split()) for line in output.splitlines())
+    distinct = dict.fromkeys(line for line in lines if line and not line.endswith("Terminating"))
+    return "; ".join(list(distinct)[-4:])[-500:].rstrip(".")

@@ -105,6 +105,15 @@ def test_a_loaded_model_is_not_run_again(model, tmp_path, monkeypatch):
     assert found.model.periods == list(model.description.periods)
 
 
+def test_a_script_that_changes_after_loading_is_refused_if_it_must_run_again(model, tmp_path):
+    random = cx.load_model("oscillator.py", "N-m", parameters={"omega": cx.Lognormal(7.0, 0.1)})
+    script = tmp_path / "oscillator.py"
+    script.write_text(script.read_text() + "ops.mass(2, 5.0)\n")
+    excitation = cx.Excitation(band_hz=(0, 5), duration=6.0, energy=1.0, peak_psd=0.5)
+    with pytest.raises(cx.InputError, match="has changed since load_model"):
+        cx.critical_excitation(random, cx.BaseShear(capacity=16.0), excitation)
+
+
 def test_a_result_is_a_mapping_whose_keys_are_attributes(result):
     assert isinstance(result, Mapping)
     assert dict(result) == result.data == result
@@ -133,6 +142,7 @@ def test_a_notebook_shows_the_verdict_and_the_main_figure(result):
         (lambda: cx.BaseShear(capacity=cx.Normal(-1.0, 1.0)), "mean must be positive"),
         (lambda: cx.Excitation(duration=-1), "duration: should be greater than 0"),
         (lambda: cx.Excitation(duration=1, envelope=cx.Normal(0, 1)), "'normal' is not known"),
+        (lambda: cx.Analysis().model_copy(update={"sample": 9}), "Did you mean 'samples'"),
         (lambda: cx.load_model("frame.py", units="kN"), "units"),
         (lambda: cx.critical_excitation("frame.py", [], cx.Excitation(duration=1)), "load_model"),
     ],

@@ -8,7 +8,7 @@ import pandas as pd
 from scipy.special import log_ndtr, ndtr
 
 from osx_critex.analysis.earthquake import Earthquake
-from osx_critex.analysis.findings import Frozen, IfAny
+from osx_critex.analysis.findings import Frozen
 from osx_critex.analysis.optimum import Analytical, Answer, Optimum, ResponseIndices
 from osx_critex.analysis.problem import SteadyProblem, asked_grid
 from osx_critex.analysis.tables import Sensitivity
@@ -53,7 +53,7 @@ class OptimalSearch(Frozen):
     objective: Aim
     solver: str
     governing_response: str
-    member: IfAny[str]
+    member: str | None
     grid_change: float | None
 
 
@@ -106,14 +106,12 @@ class SteadyOptimum(Optimum):
 
 def search(problem: SteadyProblem, screen: Screen) -> SteadyOptimum:
     """No objective is the simulated probability itself, so other candidates follow its optimum."""
-    earthquake, analysis = problem.earthquake, problem.analysis
-    grid = asked_grid(earthquake.band, analysis)
-    if earthquake.inputs[0].nodes:
+    grid = asked_grid(problem.earthquake.band, problem.analysis)
+    if problem.earthquake.inputs[0].nodes:
         found = _on_supports(problem, grid)
         beside = [*_moving_alike(problem, found.candidates[0].matrix)]
     else:
-        optimal = earthquake.searched and analysis.family == "optimal"
-        found = _optimal(problem, grid) if optimal else _given_or_mixed(problem, grid)
+        found = (_optimal if problem.seeks_the_worst else _given_or_mixed)(problem, grid)
         beside = [_ordinary(problem, found.candidates[0].matrix.grid)]
     own, *optima = found.candidates
     return replace(

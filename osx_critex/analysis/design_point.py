@@ -9,7 +9,7 @@ from dataclasses import replace
 import numpy as np
 import pandas as pd
 
-from osx_critex.analysis.findings import Frozen, IfAny, IfConverged
+from osx_critex.analysis.findings import Frozen, IfConverged
 from osx_critex.analysis.problem import TransientProblem
 from osx_critex.analysis.tables import Sensitivity, motion_table, numbered
 from osx_critex.arrays import Array, ComplexArray
@@ -32,7 +32,7 @@ class DesignSummary(Frozen):
     """Its values are absent if no search was begun."""
 
     response: str | None = None
-    member: IfAny[str] = None
+    member: str | None = None
     sign: int | None = None
     time: float | None = None
     instant_probability: IfConverged[float] = None

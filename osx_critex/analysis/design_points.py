@@ -37,7 +37,7 @@ _STALL, _STEP_CHANGE, _GRID_CHANGE = 0.01, 0.03, 0.02
 class TransientSearch(Frozen):
     driver: str
     governing_response: str | None
-    member: IfAny[str]
+    member: str | None
     dt: float
     lead_in: float
     time_step_change: float | None
@@ -185,7 +185,7 @@ class DesignPoints(Optimum, kw_only=True):
             self.step_change,
             (objective if problem.structure.peaks else "ranking") if searched else None,
             reported.name if searched else None,
-            self.surface_beta or optimum.beta if whole and optimum else None,
+            (self.surface_beta or optimum.beta) if whole and optimum else None,
         )
 
     def _trail_table(self) -> pd.DataFrame:
@@ -222,8 +222,10 @@ class DesignPoints(Optimum, kw_only=True):
         if not self.designs:
             return
         yield assumption("single-peak-index")
+        if self.sensitivities:
+            yield assumption("of-the-search")
         if not reported:
-            yield assumption("design-point-elsewhere")
+            yield from (*self.notes, assumption("design-point-elsewhere"))
         if (count := len(contenders(problem))) < len(responses):
             yield assumption("some-design-points", count=count)
         for design in self.designs:

@@ -61,7 +61,8 @@ class Earthquake(Frozen):
     @classmethod
     def of(cls, excitation: Excitation, context: Context) -> "Earthquake":
         """All that needs no model, so that it is refused before one is loaded."""
-        envelope = excitation.envelope.build() if excitation.envelope else None
+        table = excitation.envelope
+        envelope = table if table is None or isinstance(table, Envelope) else table.build()
         if envelope is not None and not envelope.energy(excitation.duration) > 0:
             raise InputError("excitation.envelope is zero all through the duration. Lengthen it.")
         records = tuple(load_records(excitation.records, context.folder, context.hashes))

@@ -14,7 +14,7 @@ from osx_critex.analysis.problem import Problem
 from osx_critex.analysis.record_runs import Run, Runs, failure_notes, run_motions, runs_table
 from osx_critex.errors import AnalysisError, InputError
 from osx_critex.fe import BudgetExceeded, GroundMotion, Lost, Model, TransientTask
-from osx_critex.fe.transcript import Transcript, transcribe
+from osx_critex.fe.transient import Transcript, transcribe
 from osx_critex.inputs import Export
 from osx_critex.motion import Record, SpectralMatrix
 from osx_critex.notes import Note, phrase, warning

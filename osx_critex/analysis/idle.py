@@ -41,6 +41,10 @@ def idle_notes(
         yield from idle(study, "nothing-compared", "search.comparison_samples")
     if earthquake.searched and study.search.driver != "adjoint":
         yield from idle(study, "nothing-compared", "analysis.objective")
+    elif (
+        earthquake.searched and not structure.linear and (risk or structure.description.hysteretic)
+    ):
+        yield from idle(study, "no-objective", "analysis.objective")
     if risk:
         yield from idle(study, "in-risk", "search.target_cov", "analysis.first_passage")
     elif fixed and len(earthquake.inputs) == 1:

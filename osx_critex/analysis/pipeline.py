@@ -31,7 +31,6 @@ from osx_critex.simulation.samplers import VERIFICATION, Guide
 
 Run = Callable[[SpectralMatrix, Guide], Simulation]
 
-_COMPARISON = "Comparison of spectra"
 _USUAL_CANDIDATES = 4  # as if so many stayed to the end of a comparison
 _SCREENING_SAMPLES = 500
 _STEADY_SAMPLES, _LINEAR_SAMPLES, _NONLINEAR_SAMPLES = 1500, 400, 160
@@ -68,13 +67,14 @@ def select(
         return _ranked(problem, found, criterion, samples, decides)
     executor, start = problem.executor, problem.executor.analyses
     driver = module_in(searches, problem.settings.driver, "search.driver")
-    stages = driver.stages(problem, Stage(_COMPARISON, samples * _USUAL_CANDIDATES))
+    searching, peaks = driver.stage(problem), problem.structure.peaks
+    stages = [searching, _comparison(samples)] if peaks else []  # a residual has no design point
     integration, early = _first_answers(problem, stages, later)
     first, spent = early[-1] if early else None, executor.analyses - start
     optimum: Optimum = DesignPoints(problem=problem)
     try:
-        if problem.structure.peaks and not executor.exhausted:  # a residual has no design point
-            _announce(problem, stages[0])
+        if peaks and not executor.exhausted:
+            _announce(problem, searching)
             optimum = driver.search(problem, first)
         elif first is None:
             raise BudgetExceeded(too_few_motions(executor))
@@ -115,11 +115,12 @@ def selection_notes(
 ) -> Iterator[Note]:
     """How far the ``reported`` spectrum can be trusted to be the worst."""
     earthquake, optimum = problem.earthquake, selection.optimum
-    yield from optimum.notes
     yield from selection.integration.notes if selection.integration else ()
-    if not earthquake.searched or problem.analysis.family != "optimal":
+    if searched := bool(optimum.candidates) and reported.is_like(selection.chosen):
+        yield from optimum.notes
+    if not problem.seeks_the_worst:
         return
-    if not (optimum.candidates and reported.is_like(selection.chosen)):
+    if not searched:
         yield assumption("not-searched", spectrum=reported.name)
         if not problem.structure.peaks:
             yield warning("only-residuals")
@@ -131,9 +132,10 @@ def selection_notes(
     elif selection.unranked and problem.sampler.superposition is None:
         yield warning("too-few-to-rank")
     elif not selection.unranked:
-        yield assumption(
-            "not-ranked", could=not _ranks_by_simulation(problem) and not problem.structure.linear
+        unasked = (
+            isinstance(problem, TransientProblem) and problem.settings.comparison_samples is None
         )
+        yield assumption("not-ranked", could=unasked and not _ranks_by_simulation(problem))
 
 
 def _ranked(
@@ -144,7 +146,7 @@ def _ranked(
     if isinstance(problem, TransientProblem):
         others = others if samples else []
         if others:
-            _announce(problem, Stage(_COMPARISON, samples * _USUAL_CANDIDATES))
+            _announce(problem, _comparison(samples))
     ranking = rank(running, problem.sampler, samples, criterion)
     chosen = ranking.worst if ranking.worst and decides else own
     unranked = [one for one in others if one not in ranking.outcomes]
@@ -164,7 +166,7 @@ def _ranks_by_simulation(problem: Problem) -> bool:
 
 
 def _common_motions(problem: Problem, decides: bool) -> int:
-    if not problem.earthquake.searched or problem.analysis.family != "optimal":
+    if not problem.seeks_the_worst:
         return 0
     if isinstance(problem, SteadyProblem):  # for information, each gets an estimate of its own
         return _STEADY_SAMPLES * decides
@@ -179,7 +181,7 @@ def _screened(problem: SteadyProblem, criterion: Criterion, matrix: SpectralMatr
             matrix, Stream.SCREENING, _SCREENING_SAMPLES
         ).failure_probability
     outcomes = problem.sampler.outcomes(matrix, Stream.SCREENING, _STEADY_SAMPLES)
-    return float(np.mean(criterion.harm(outcomes)))
+    return float(np.mean(criterion.harm(outcomes, 1.0)))
 
 
 def _first_answers(
@@ -196,6 +198,10 @@ def _first_answers(
     stages = [*first.stages, *searching, *rest]
     told = forecast(problem.structure, problem.earthquake.inputs, motion, stages, problem.executor)
     return told, first.answers()
+
+
+def _comparison(samples: int) -> Stage:
+    return Stage("Comparison of spectra", samples * _USUAL_CANDIDATES)
 
 
 def _announce(problem: TransientProblem, stage: Stage) -> None:

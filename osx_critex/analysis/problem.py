@@ -46,6 +46,11 @@ class _Problem(Frozen):
     executor: Executor
 
     @property
+    def seeks_the_worst(self) -> bool:
+        """Rather than the given spectrum, or the mixed one."""
+        return self.earthquake.searched and self.analysis.family == "optimal"
+
+    @property
     def static_peaks(self) -> Array:
         """Each response's with no shaking, as it is held against its capacity."""
         return self.structure.capacities.peaks(self.transfer.static, self.transfer.static)
@@ -58,7 +63,10 @@ class _Problem(Frozen):
     @property
     def notes(self) -> list[Note]:
         """What any figure from this problem rests on."""
-        return [*self._method_notes(), *input_notes(self.structure, self.earthquake, self.transfer)]
+        own = input_notes(self.structure, self.earthquake, self.transfer)
+        # A nonlinear model's H(ω) only guides the search.
+        kept = (note for note in own if self.structure.linear or note.code != "frequency-response")
+        return [*self._method_notes(), *kept]
 
     def ordinary(self, grid: Grid) -> Spectrum:
         """The study's spectrum for comparison, with the same energy."""

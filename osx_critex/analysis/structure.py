@@ -54,6 +54,11 @@ class LoadedModel:
         period = self.description.periods[0]
         return f"<{self.source.name}: {nature}, in {self.model.units}, first period {period:.4g} s>"
 
+    def require_unchanged(self) -> None:
+        """Random parameters run the script again, which must then build the same structure."""
+        if self.table.joint() and load(self.source).digest != self.journal.digest:
+            raise InputError(f"{self.source.name} has changed since load_model. Load it again.")
+
     @property
     def journal(self) -> Journal:
         return self.model.journal

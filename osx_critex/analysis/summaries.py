@@ -140,7 +140,10 @@ def _members(structure: Structure, group: Group, estimate: Estimate | None) -> I
         if estimate is not None:
             peaks = estimate.peaks[place]
             reached = peaks if estimate.reached is None else estimate.reached[place]
-            figures = [chance_exceeded(structure.capacities[place], reached).mean()]
+            limited = math.isfinite(structure.capacities.means[place])
+            figures = [
+                chance_exceeded(structure.capacities[place], reached).mean() if limited else None
+            ]
             if (stood := peaks[np.isfinite(peaks)]).size:
                 figures += np.quantile(stood, [0.16, 0.5, 0.84]).tolist()
         yield Member({group.member: number}, place, *figures)

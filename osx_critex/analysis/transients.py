@@ -8,7 +8,7 @@ from osx_critex.analysis.findings import Frozen, Part
 from osx_critex.analysis.structure import Structure
 from osx_critex.fe import Executor, GroundMotion, Input, Stage, TransientTask
 from osx_critex.fe.solver import Setting, Words
-from osx_critex.fe.trial import try_analysis
+from osx_critex.fe.transient import try_analysis
 from osx_critex.notes import Note, assumption, phrase, warning
 from osx_critex.progress import spoken_time
 from osx_critex.simulation import FEWEST, Estimate
@@ -53,7 +53,7 @@ def forecast(
 def _notes(structure: Structure, settings: Sequence[Setting]) -> Iterator[Note]:
     parts = [phrase("solver-part", arguments=str(one), source=one.source) for one in settings]
     passed_over = [one.remark for one in settings if one.remark and one.source == "automatic"]
-    yield assumption("solver", parts=parts, remarks=passed_over)
+    yield assumption("solver", parts=parts, remarks="; ".join(passed_over))
     own = (one for one in settings if one.source == "study")
     yield from (warning("solver-choice", text=one.remark) for one in own if one.remark)
     if not structure.linear:

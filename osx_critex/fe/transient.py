@@ -1,7 +1,8 @@
-"""Response histories of a model under ground motions."""
+"""Transient analyses of a model: their histories, their cost, and the commands that repeat one."""
 
 import math
 from collections.abc import Iterable, Sequence
+from dataclasses import dataclass
 from typing import NamedTuple
 
 import numpy as np
@@ -10,8 +11,10 @@ from osx_critex.deprecated import forwarding
 from osx_critex.fe.execution import BudgetExceeded, Executor, Lost
 from osx_critex.fe.ground import GroundMotion
 from osx_critex.fe.history import NO_STOPS, History, Stops
+from osx_critex.fe.journal import Command
 from osx_critex.fe.model import Input, Model
 from osx_critex.fe.responses import Response
+from osx_critex.fe.solver import Setting
 
 __all__ = ["GroundMotion", "History", "Stops", "TransientTask", "run_transients", "transient"]
 __getattr__ = forwarding(__name__)
@@ -69,3 +72,44 @@ def transient(task: TransientTask) -> History:
     from osx_critex.fe.worker.transient import history_of
 
     return history_of(task)
+
+
+@dataclass(frozen=True)
+class Trial:
+    """About how many ``seconds`` the whole motion takes, and the ``settings`` of the analysis."""
+
+    seconds: float
+    settings: dict[str, Setting]
+
+
+def try_analysis(executor: Executor, task: TransientTask) -> Trial:
+    """It counts as no analysis of the budget."""
+    from osx_critex.fe.worker.transient import trial_of
+
+    return executor.call(trial_of, task, label="Timing an analysis")
+
+
+@dataclass(frozen=True)
+class Transcript:
+    """The commands that put a motion on the built model, and those that define its analysis.
+
+    Every series of ``loading`` is in the model's units. ``version`` is that of OpenSees.
+    ``scaled_ratios`` tells that the modal damping ratios are divided by the modes' masses.
+    """
+
+    loading: tuple[Command, ...]
+    analysis: tuple[Command, ...]
+    version: str
+    scaled_ratios: bool
+
+    @property
+    def uniform_excitation(self) -> bool:
+        """Whether the motion acts through that pattern, rather than as nodal forces."""
+        return any(command.args[:1] == ("UniformExcitation",) for command in self.loading)
+
+
+def transcribe(task: TransientTask) -> Transcript:
+    """For an executor to map: set up the task's analysis without running it, and note how."""
+    from osx_critex.fe.worker.transcript import transcript_of
+
+    return transcript_of(task)

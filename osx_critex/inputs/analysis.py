@@ -14,16 +14,16 @@ class AnalysisTable(Table):
 
     kind: str = "critical"
     """The kind of study."""
-    seed: int = Field(1, ge=0)
+    seed: int = Field(default=1, ge=0)
     """The same seed gives the same result."""
 
 
 class ComparisonTable(Table):
     """The Kanai-Tajimi spectrum of equal energy that the result is compared with."""
 
-    omega_g: float = Field(FIRM_GROUND_OMEGA, gt=0)
+    omega_g: float = Field(default=FIRM_GROUND_OMEGA, gt=0)
     """The ground's frequency, rad/s."""
-    zeta_g: float = Field(FIRM_GROUND_ZETA, gt=0)
+    zeta_g: float = Field(default=FIRM_GROUND_ZETA, gt=0)
     """The ground's damping ratio."""
 
     def build(self) -> KanaiTajimi:
@@ -76,7 +76,7 @@ class Analysis(SpectrumFamilyTable):
     which counts one barrier of two."""
     solver: Literal["convex", "slsqp"] = "convex"
     """`slsqp` is the paper's search over each line's variance."""
-    bins: int | None = Field(None, ge=2, le=20_000)
+    bins: int | None = Field(default=None, ge=2, le=20_000)
     """So many equal bins, in place of a grid refined around the resonances."""
     lines: (
         Annotated[int, Field(ge=2, le=20_000)]
@@ -85,7 +85,7 @@ class Analysis(SpectrumFamilyTable):
     ) = None
     """The paper's coarse line spectrum: a count, or frequencies in Hz. `slsqp` takes 41 if neither
     this nor `bins` is given."""
-    samples: int | None = Field(None, ge=10, le=1_000_000)
+    samples: int | None = Field(default=None, ge=10, le=1_000_000)
     """Simulated motions for the verification; 10,000 on a linear model if absent."""
     comparison: ComparisonTable = ComparisonTable()
     """An ordinary spectrum for comparison; firm ground if absent."""

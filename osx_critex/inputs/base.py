@@ -4,13 +4,15 @@ import dataclasses
 import difflib
 from collections.abc import Iterable, Iterator, Mapping, Set
 from contextlib import contextmanager
-from typing import Any, Literal, Self, TypeVar, get_args
+from typing import TYPE_CHECKING, Any, Literal, Self, TypeVar, get_args, get_origin
 
 from pydantic import BaseModel, ConfigDict, Field, ValidationError, model_validator
 from pydantic_core import ErrorDetails
 
 from osx_critex import reliability
 from osx_critex.errors import InputError
+from osx_critex.fe import Budget, Solver
+from osx_critex.motion import Envelope
 from osx_critex.reliability import Variable
 
 T = TypeVar("T", bound=BaseModel)
@@ -30,11 +32,19 @@ def as_keys(given: object, tag: str | None = None) -> object:
 
     The key ``tag`` takes the name of its class.
     """
-    if not dataclasses.is_dataclass(given):
+    if isinstance(given, Table):  # of a like class, as a vibration study's excitation is
+        return given.given
+    if not isinstance(given, Variable | Envelope | Budget | Solver):
         return given
-    values = ((field, getattr(given, field.name)) for field in dataclasses.fields(given))
+    values = ((field, getattr(given, field.name)) for field in dataclasses.fields(given))  # type: ignore[arg-type]
     keys = {field.name: value for field, value in values if value != field.default}
     return {tag: type(given).__name__.lower(), **keys} if tag else keys
+
+
+def _keys_of_kinds(table: type[BaseModel]) -> set[str]:
+    """Those of every table, from this class down, that has a ``kind``."""
+    own = set(table.model_fields) if "kind" in table.model_fields else set()
+    return own.union(*map(_keys_of_kinds, table.__subclasses__()))
 
 
 def _admits_bool(annotation: object) -> bool:
@@ -68,16 +78,30 @@ class Table(BaseModel):
             return given
         fields = cls.model_fields
         for key, value in given.items():
-            if key not in fields and value is not None:
-                raise ValueError(f"unknown key {key!r}. {nearest(str(key), fields)}")
+            if key not in fields:
+                of_a_kind = get_origin(getattr(fields.get("kind"), "annotation", None)) is Literal
+                if not (of_a_kind and key in _keys_of_kinds(Table)):
+                    raise ValueError(f"unknown key {key!r}. {nearest(str(key), fields)}")
+                if value is not None:
+                    kind, own = given.get("kind", fields["kind"].default), ", ".join(sorted(fields))
+                    raise ValueError(f"kind {kind!r} takes no {key}; its keys are {own}")
             # Pydantic would read true as the number 1.
             if isinstance(value, bool) and not _admits_bool(fields[key].annotation):
                 raise ValueError(f"{key} cannot be {str(value).lower()}; give it a value")
         return {key: value for key, value in given.items() if key in fields}
 
+    @property
+    def given(self) -> dict[str, Any]:
+        """The keys that were set."""
+        return {key: getattr(self, key) for key in self.model_fields_set}
+
+    def model_copy(self, *, update: Mapping[str, Any] | None = None, deep: bool = False) -> Self:
+        """With other values of some keys, which are checked as any are."""
+        return type(self)(**{**self.given, **(update or {})})
+
     def require(self, subject: str, needed: Set[str], optional: Set[str] = frozenset()) -> None:
         """Refuse a table that lacks a needed key, or has one that ``subject`` would ignore."""
-        given = {key for key in self.model_fields_set if getattr(self, key) is not None} - {"kind"}
+        given = {key for key, value in self.given.items() if value is not None} - {"kind"}
         if missing := needed - given:
             raise ValueError(f"{subject} needs {' and '.join(sorted(missing))}")
         if unused := given - needed - optional:
@@ -106,9 +130,9 @@ class RandomTable(Table):
     """The family; Gumbel is that of largest values."""
     mean: float
     """The mean, in the quantity's own units."""
-    std: float | None = Field(None, gt=0)
+    std: float | None = Field(default=None, gt=0)
     """The standard deviation."""
-    cov: float | None = Field(None, gt=0)
+    cov: float | None = Field(default=None, gt=0)
     """The standard deviation over the mean."""
 
     @model_validator(mode="wrap")
@@ -125,6 +149,12 @@ class RandomTable(Table):
         std = self.std if self.std is not None else abs(self.mean) * (self.cov or 0.0)
         variable: Variable = getattr(reliability, self.distribution.capitalize())(self.mean, std)
         return variable
+
+
+if TYPE_CHECKING:  # what a caller may give; a table is what is kept
+    AnyVariable = RandomTable | Variable
+else:
+    AnyVariable = RandomTable
 
 
 class Study(Table):

@@ -23,15 +23,15 @@ class Standard2800Table(BuildingTable):
     """The zone's A: 0.35, 0.30, 0.25 or 0.20, in g."""
     soil: Soil
     """The soil type."""
-    importance: float = Field(1.0, gt=0)
+    importance: float = Field(default=1.0, gt=0)
     """The importance factor I."""
     frame: Frame | None = None
     """A steel moment frame's type, in place of `ru` and `cd`."""
-    ru: float | None = Field(None, ge=1)
+    ru: float | None = Field(default=None, ge=1)
     """The behaviour factor Ru."""
-    cd: float | None = Field(None, ge=1)
+    cd: float | None = Field(default=None, ge=1)
     """The factor on elastic displacements."""
-    storeys: int | None = Field(None, ge=1)
+    storeys: int | None = Field(default=None, ge=1)
     """The building's storeys. They set the standard's drift limit, which is the capacity of each
     drift that has no other."""
 
@@ -57,7 +57,7 @@ class TabulatedDesignSpectrumTable(BuildingTable):
     """Rising, s."""
     accelerations: tuple[float, ...]
     """Pseudo-accelerations, m/s² (not g), joined by straight lines."""
-    cd: float | None = Field(None, ge=1)
+    cd: float | None = Field(default=None, ge=1)
     """The factor on elastic displacements; 1 if absent."""
 
     def build(self) -> DesignSpectrum:

@@ -21,11 +21,11 @@ class DisplacementAnalysisTable(SpectrumFamilyTable):
     method: Literal["monte-carlo", "form"] = "monte-carlo"
     """Where too few samples fail, or survive, Monte Carlo gives way to importance sampling or FORM.
     `form` takes only a few dozen FE models."""
-    samples: int = Field(1000, ge=100, le=1_000_000)
+    samples: int = Field(default=1000, ge=100, le=1_000_000)
     """Structures to sample."""
-    drift_limit: float | None = Field(None, gt=0, le=0.5)
+    drift_limit: float | None = Field(default=None, gt=0, le=0.5)
     """The capacity of each drift that has no other, over its storey's height."""
-    target_index: float | None = Field(None, ge=-8, le=8)
+    target_index: float | None = Field(default=None, ge=-8, le=8)
     """Also find the limit that would give this index."""
 
 

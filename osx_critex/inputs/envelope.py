@@ -1,7 +1,7 @@
 """The kinds of ``envelope``: the function of time e(t) that multiplies the stationary motion."""
 
 from functools import partial
-from typing import Annotated, Literal
+from typing import TYPE_CHECKING, Annotated, Literal
 
 from pydantic import BeforeValidator, Field, NonNegativeFloat, PositiveFloat
 
@@ -93,8 +93,12 @@ class BoxcarEnvelopeTable(_EnvelopeTable):
         return Boxcar(**self._given)
 
 
-AnyEnvelope = Annotated[
-    ExponentialEnvelopeTable | IyengarEnvelopeTable | JenningsEnvelopeTable | BoxcarEnvelopeTable,
-    Field(discriminator="kind"),
-    BeforeValidator(partial(as_keys, tag="kind")),
-]
+_Kinds = (
+    ExponentialEnvelopeTable | IyengarEnvelopeTable | JenningsEnvelopeTable | BoxcarEnvelopeTable
+)
+if TYPE_CHECKING:  # what a caller may give; a table is what is kept
+    AnyEnvelope = _Kinds | Envelope
+else:
+    AnyEnvelope = Annotated[
+        _Kinds, Field(discriminator="kind"), BeforeValidator(partial(as_keys, tag="kind"))
+    ]

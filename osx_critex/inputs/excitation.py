@@ -12,40 +12,40 @@ from osx_critex.inputs.spectrum import AnySpectrum
 from osx_critex.inputs.supports import Coherence, Support
 from osx_critex.motion.spectrum import REFERENCE_PSD
 
-Estimate = Literal["energy", "zero_crossing_rate", "entropy_rate", "peak_psd"]
+ConstraintName = Literal["energy", "zero_crossing_rate", "entropy_rate", "peak_psd"]
 
 
 class Excitation(Table):
     """What is known of the ground motion. Always SI; spectra are one-sided and per rad/s."""
 
-    direction: int = Field(1, ge=1, le=3)
+    direction: int = Field(default=1, ge=1, le=3)
     """The global axis along which it acts."""
     angle: float | Literal["worst"] | None = None
     """In place of `direction`: degrees from the first horizontal axis towards the second, or
     "worst" to search for it."""
-    vertical: int | None = Field(None, ge=1, le=3)
+    vertical: int | None = Field(default=None, ge=1, le=3)
     """With `angle`, the upright axis of a 3-D model; inferred if absent."""
     band_hz: tuple[float, float] = (0.0, 25.0)
     """The spectrum is zero outside these frequencies, Hz."""
     duration: float = Field(gt=0, le=3600)
     """How long the response is observed, s."""
-    energy: float | None = Field(None, gt=0)
+    energy: float | None = Field(default=None, gt=0)
     """The variance of the stationary part, m²/s⁴."""
-    zero_crossing_rate: float | None = Field(None, gt=0)
+    zero_crossing_rate: float | None = Field(default=None, gt=0)
     """Upward zero crossings of the stationary part, 1/s."""
-    entropy_rate: float | None = Field(None, ge=0)
+    entropy_rate: float | None = Field(default=None, ge=0)
     """The least rise in entropy rate over the reference noise. Without it or `peak_psd`, the
     critical spectrum is one or two pure tones."""
-    reference_psd: float = Field(REFERENCE_PSD, gt=0)
+    reference_psd: float = Field(default=REFERENCE_PSD, gt=0)
     """The white noise that entropy is measured from, m²/s³."""
-    peak_psd: float | None = Field(None, gt=0)
+    peak_psd: float | None = Field(default=None, gt=0)
     """Takewaki's cap on the spectrum, m²/s³."""
     preset: str | None = None
     """`energy` and `peak_psd` of a named earthquake, where not given: tabas, manjil, bam or
     zanjiran."""
     records: tuple[RecordEntry, ...] = ()
     """Accelerograms: file patterns, or tables for files that need options."""
-    estimate: tuple[Estimate, ...] = ("energy", "zero_crossing_rate", "entropy_rate")
+    estimate: tuple[ConstraintName, ...] = ("energy", "zero_crossing_rate", "entropy_rate")
     """The constraints that `records` supply, where not given; also `peak_psd`."""
     envelope: AnyEnvelope | None = None
     """With one, the structure starts from rest. Without, the response is the steady state."""

@@ -19,15 +19,15 @@ _FARTHEST_KM = 20_000
 class AttenuationTable(Table):
     """The intensity in m/s², from magnitude M and focal distance R in km."""
 
-    b1: float | None = Field(None, gt=0)
+    b1: float | None = Field(default=None, gt=0)
     """The median is b1 exp(b2 M) R^−b3, m/s²."""
-    b2: float | None = Field(None, gt=0, le=10)
+    b2: float | None = Field(default=None, gt=0, le=10)
     """The growth with magnitude."""
-    b3: float | None = Field(None, ge=0, le=10)
+    b3: float | None = Field(default=None, ge=0, le=10)
     """The decay with distance."""
-    sigma: float | None = Field(None, ge=0, le=3)
+    sigma: float | None = Field(default=None, ge=0, le=3)
     """The standard deviation of ln Y, untruncated; 0 if absent."""
-    script: str | None = Field(None, min_length=1)
+    script: str | None = Field(default=None, min_length=1)
     """In place of the constants: a Python file of yours."""
     function: str | None = None
     """Its function of (magnitude, distance), which returns the median in m/s², or (median,
@@ -47,15 +47,15 @@ class SourceTable(Table):
 
     kind: Literal["point", "line", "area"]
     """Epicentres are uniform along a line, or over a circle or a polygon."""
-    name: str | None = Field(None, min_length=1)
+    name: str | None = Field(default=None, min_length=1)
     """Its label in results."""
     x_km: float | None = None
     """Of a point, or of a circle's centre."""
     y_km: float | None = None
     """Of a point, or of a circle's centre."""
-    radius_km: float | None = Field(None, gt=0)
+    radius_km: float | None = Field(default=None, gt=0)
     """Of a circular area."""
-    points_km: tuple[tuple[float, float], ...] | None = Field(None, max_length=1000)
+    points_km: tuple[tuple[float, float], ...] | None = Field(default=None, max_length=1000)
     """The [x, y] points of a line, or an area's corners in order around it."""
     depth_km: (
         NonNegativeFloat
@@ -68,9 +68,9 @@ class SourceTable(Table):
     """The least magnitude that matters."""
     m_max: float | None = None
     """The greatest magnitude; unbounded if absent."""
-    beta: float | None = Field(None, ge=0.5, le=10)
+    beta: float | None = Field(default=None, ge=0.5, le=10)
     """Magnitudes thin out as exp(−beta M); usually 1.5 to 2.3."""
-    b_value: float | None = Field(None, ge=0.2, le=4)
+    b_value: float | None = Field(default=None, ge=0.2, le=4)
     """In place of `beta`: Gutenberg-Richter's b = beta / ln 10."""
 
     @model_validator(mode="after")
@@ -110,7 +110,7 @@ class ScalingTable(Table):
     """C1, C2 and C3 of T = C1 exp(C2 M) + C3 R, in s and km."""
     rupture: tuple[PositiveFloat, PositiveFloat] | None = None
     """a1 and a2 of the length exp(a1 (M − m_min)^a2), km; none is given if absent."""
-    omega_g: float = Field(FIRM_GROUND_OMEGA, gt=0)
+    omega_g: float = Field(default=FIRM_GROUND_OMEGA, gt=0)
     """The ground's frequency, for the r.m.s., rad/s."""
 
 
@@ -123,9 +123,9 @@ class HazardTable(Table):
     """From an event to the site's intensity."""
     source: tuple[SourceTable, ...] = Field(min_length=1)
     """Independent sources."""
-    years: float = Field(50.0, gt=0)
+    years: float = Field(default=50.0, gt=0)
     """The time that probabilities are given for."""
-    return_periods: tuple[PositiveFloat, ...] = Field((475.0, 2475.0), max_length=100)
+    return_periods: tuple[PositiveFloat, ...] = Field(default=(475.0, 2475.0), max_length=100)
     """Their intensities are reported, years."""
     scaling: ScalingTable = Field(default_factory=ScalingTable)
     """For the mean event behind each return period."""

@@ -29,15 +29,15 @@ class SolverTable(BuildingTable):
 
     handler: Handler | None = None
     """That of `constraints`."""
-    penalty: float | None = Field(None, gt=0)
+    penalty: float | None = Field(default=None, gt=0)
     """The `Penalty` handler's factor; from the stiffness if absent."""
     system: System | None = None
     """The linear solver."""
     test: Test | None = None
     """The test of convergence."""
-    tolerance: float | None = Field(None, gt=0)
+    tolerance: float | None = Field(default=None, gt=0)
     """That test's, in the model's units."""
-    iterations: int | None = Field(None, ge=1, le=100_000)
+    iterations: int | None = Field(default=None, ge=1, le=100_000)
     """The most for one step."""
     algorithm: Algorithm | None = None
     """The first to be tried at each step."""
@@ -54,7 +54,7 @@ class ModelTable(Table):
     function."""
     units: str
     """Force-length, such as `kN-m` or `kip-in`; time is seconds."""
-    damping: float | None = Field(None, gt=0, lt=1)
+    damping: float | None = Field(default=None, gt=0, lt=1)
     """This ratio in every mode, in place of the script's damping."""
     parameters: dict[str, StrictBool | StrictInt | StrictFloat | StrictStr | RandomTable] = Field(
         default_factory=dict
@@ -67,12 +67,12 @@ class ModelTable(Table):
     """The function or Tcl procedure that builds the model, if one must be called."""
     arguments: dict[str, object] = Field(default_factory=dict)
     """That function's arguments, by name."""
-    which: int | None = Field(None, ge=1)
+    which: int | None = Field(default=None, ge=1)
     """Which of the script's models, from 1; the first with mass if absent."""
     patterns: tuple[int, ...] | None = None
     """The tags of the load patterns that make up the starting state; gravity, and what the script
     holds with `loadConst`, if absent."""
-    timeout: float = Field(TIMEOUT, gt=0, le=1e6)
+    timeout: float = Field(default=TIMEOUT, gt=0, le=1e6)
     """How long the script may run, s."""
     solver: SolverTable | None = None
     """How transient analyses are solved."""

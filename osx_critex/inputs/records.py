@@ -15,7 +15,7 @@ class RecordEntry(Table):
     """A file, or a pattern such as records/*.AT2."""
     unit: str | None = None
     """For files that state none: g, m/s2, cm/s2, gal, in/s2, ft/s2, ..."""
-    dt: float | None = Field(None, gt=0)
+    dt: float | None = Field(default=None, gt=0)
     """The time step of files that state none, s."""
     channel: tuple[int | str, ...] = ()
     """The channels to use, by name or by place from 1; all if absent."""
@@ -47,11 +47,11 @@ class Export(Table):
 
     design_point: bool = True
     """Whether to write the design-point motion."""
-    samples: int = Field(0, ge=0)
+    samples: int = Field(default=0, ge=0)
     """How many samples of the critical process to write."""
     formats: tuple[Literal["at2", "csv", "python", "tcl"], ...] = Field(
-        ("at2", "csv", "python", "tcl"), min_length=1
+        default=("at2", "csv", "python", "tcl"), min_length=1
     )
     """AT2 in g, CSV in m/s², and OpenSees snippets in the model's units."""
-    dt: float | None = Field(None, gt=0, le=0.05)
+    dt: float | None = Field(default=None, gt=0, le=0.05)
     """Their time step, s; if absent, 0.005 or less as the band needs."""

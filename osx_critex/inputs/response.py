@@ -11,7 +11,7 @@ from pydantic import Field, PositiveFloat, PositiveInt, field_validator, model_v
 from osx_critex.arrays import Array
 from osx_critex.errors import InputError
 from osx_critex.fe import Description, Journal, Response
-from osx_critex.inputs.base import RandomTable, Table
+from osx_critex.inputs.base import AnyVariable, RandomTable, Table
 from osx_critex.simulation import Capacity, mean_capacity
 
 _LARGEST_RATIO = 0.5
@@ -32,12 +32,12 @@ class Members:
 class ResponseTable(Table):
     """A response whose absolute value must stay under a capacity. Several make a series system."""
 
-    name: str = Field("response", min_length=1)
+    name: str = Field(default="response", min_length=1)
     """Its label in results."""
     kind: str
     """`displacement`, `acceleration`, `drift`, `storey-drift`, `residual-drift`, `base-shear` or
     `element`. Each has further keys of its own."""
-    capacity: PositiveFloat | RandomTable | None = None
+    capacity: PositiveFloat | AnyVariable | None = None
     """In the model's units, or a ratio for storeys: a number or a random variable, which a group's
     members share. Every study that gives a failure probability needs it."""
     negative_capacity: PositiveFloat | None = None
@@ -97,7 +97,7 @@ class Displacement(ResponseTable):
     kind: Literal["displacement"] = "displacement"
     node: int | None = None
     """The node's tag."""
-    nodes: tuple[int, ...] | None = Field(None, min_length=1)
+    nodes: tuple[int, ...] | None = Field(default=None, min_length=1)
     """In place of `node`: a group, whose largest value counts."""
     dof: PositiveInt
     """The degree of freedom, from 1."""
@@ -105,7 +105,7 @@ class Displacement(ResponseTable):
     @model_validator(mode="after")
     def _one_place(self) -> Self:
         if (self.node is None) == (self.nodes is None):
-            raise ValueError(f"kind {self.kind!r} needs node: give either node or nodes")
+            raise ValueError("give either node or nodes")
         return self
 
     @property
@@ -219,9 +219,9 @@ class ElementResponse(ResponseTable):
     kind: Literal["element"] = "element"
     element: int | None = None
     """The element's tag."""
-    elements: tuple[int, ...] | None = Field(None, min_length=1)
+    elements: tuple[int, ...] | None = Field(default=None, min_length=1)
     """In place of `element`: a group, whose largest value counts."""
-    query: tuple[str | int, ...] = Field(("force",), min_length=1)
+    query: tuple[str | int, ...] = Field(default=("force",), min_length=1)
     """The arguments of `eleResponse`."""
     component: PositiveInt
     """Which value of the query, from 1."""
@@ -229,7 +229,7 @@ class ElementResponse(ResponseTable):
     @model_validator(mode="after")
     def _one_place(self) -> Self:
         if (self.element is None) == (self.elements is None):
-            raise ValueError("kind 'element' needs element: give either element or elements")
+            raise ValueError("give either element or elements")
         return self
 
     @property

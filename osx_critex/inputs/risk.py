@@ -16,13 +16,13 @@ class RiskHazardTable(Table):
 
     attenuation: AttenuationTable | None = None
     """With `source`."""
-    source: tuple[SourceTable, ...] | None = Field(None, min_length=1)
+    source: tuple[SourceTable, ...] | None = Field(default=None, min_length=1)
     """Sources, from which the whole curve is computed."""
     levels: tuple[PositiveFloat, ...] | None = None
     """Rising intensities of your curve, m/s². Sources have no use for them."""
     annual_rate: tuple[PositiveFloat, ...] | None = None
     """Exceedances a year of each of `levels`."""
-    path: str | None = Field(None, min_length=1)
+    path: str | None = Field(default=None, min_length=1)
     """Or a CSV file with the columns `level` (m/s²) or `level_g`, and `annual_rate`, such as a
     hazard study's hazard_curve.csv."""
 
@@ -44,29 +44,29 @@ class DamageTable(Table):
     the largest ratio of a peak response to its capacity.
     """
 
-    threshold: float = Field(0.5, ge=0, lt=1)
+    threshold: float = Field(default=0.5, ge=0, lt=1)
     """The ratio below which none is done."""
-    exponent: float = Field(1.0, gt=0, le=20)
+    exponent: float = Field(default=1.0, gt=0, le=20)
     """How sharply damage grows with r."""
-    shutdown_level: float | None = Field(None, gt=0)
+    shutdown_level: float | None = Field(default=None, gt=0)
     """An intensity that trips a shutdown whatever the response, m/s²."""
-    shutdown_loss: float = Field(1.0, gt=0)
+    shutdown_loss: float = Field(default=1.0, gt=0)
     """The loss from one shutdown, in any unit."""
 
 
 class RiskTable(Table):
     """How the hazard's intensity acts on the model, and what is asked of the risk."""
 
-    years: float = Field(50.0, gt=0, le=1e6)
+    years: float = Field(default=50.0, gt=0, le=1e6)
     """The service life."""
-    target_probability: float = Field(0.01, gt=0, lt=1)
+    target_probability: float = Field(default=0.01, gt=0, lt=1)
     """Of failure in the service life: the capacity for it is found."""
     intensity: Literal["pga", "rms"] = "pga"
     """What the hazard's levels measure: peak ground acceleration, or the r.m.s. acceleration of the
     stationary part."""
-    peak_factor: float | None = Field(None, gt=0)
+    peak_factor: float | None = Field(default=None, gt=0)
     """Peak ground acceleration over that r.m.s.; the site spectrum's median if absent."""
-    levels: tuple[PositiveFloat, ...] | None = Field(None, min_length=1, max_length=100)
+    levels: tuple[PositiveFloat, ...] | None = Field(default=None, min_length=1, max_length=100)
     """The intensities to analyse, m/s². If absent, steps of 1.5 are added until they span the
     failures that matter."""
     damage: DamageTable = Field(default_factory=DamageTable)

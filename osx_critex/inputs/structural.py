@@ -18,11 +18,11 @@ from osx_critex.inputs.search import Search
 class BudgetTable(Table):
     """Limits on the FE work. A run that reaches one gives its best result so far, marked so."""
 
-    analyses: int | None = Field(None, ge=1)
+    analyses: int | None = Field(default=None, ge=1)
     """The most transient analyses, stored ones included."""
-    minutes: float | None = Field(None, gt=0)
+    minutes: float | None = Field(default=None, gt=0)
     """Transient analyses stop so long after the run starts, minutes."""
-    task_minutes: float = Field(TASK_MINUTES, gt=0)
+    task_minutes: float = Field(default=TASK_MINUTES, gt=0)
     """A worker that spends longer on one task is taken to hang, minutes."""
 
     def build(self) -> Budget:
@@ -33,10 +33,10 @@ class BudgetTable(Table):
 class Collapse(Table):
     """When a nonlinear model has collapsed. Its analysis stops there, and counts as a failure."""
 
-    drift: float | None = Field(None, gt=0, le=1)
+    drift: float | None = Field(default=None, gt=0, le=1)
     """The drift ratio of any storey that a response measures. If absent, 0.1, or twice that
     response's capacity if this is more."""
-    displacement: float | None = Field(None, gt=0)
+    displacement: float | None = Field(default=None, gt=0)
     """How far any mass moves from the ground, in the model's units. If absent, the largest of 2 m,
     a tenth of the model's height, and three times what the capacities of displacements and drifts
     allow."""

@@ -21,13 +21,13 @@ class Support(Table):
     """Their tags; each is fixed in the excitation's direction."""
     position: float | None = None
     """Distance along the waves' path, m (always SI), for a wave velocity."""
-    energy: float | None = Field(None, gt=0)
+    energy: float | None = Field(default=None, gt=0)
     """This group's own, m²/s⁴."""
-    zero_crossing_rate: float | None = Field(None, gt=0)
+    zero_crossing_rate: float | None = Field(default=None, gt=0)
     """This group's own, 1/s."""
-    entropy_rate: float | None = Field(None, ge=0)
+    entropy_rate: float | None = Field(default=None, ge=0)
     """This group's own."""
-    peak_psd: float | None = Field(None, gt=0)
+    peak_psd: float | None = Field(default=None, gt=0)
     """This group's own, m²/s³."""
 
     @property
@@ -43,18 +43,18 @@ class Support(Table):
 class Coherence(Table):
     """Bounds on the coherence and phase of every pair of support groups, at every frequency."""
 
-    min: float = Field(0.0, ge=0, le=1)
+    min: float = Field(default=0.0, ge=0, le=1)
     """The least coherence (the coherency's modulus). It has an effect only with a bound on the
     phase."""
-    max: float = Field(1.0, ge=0, le=1)
+    max: float = Field(default=1.0, ge=0, le=1)
     """The greatest coherence."""
-    max_phase: float | None = Field(None, ge=0, le=180)
+    max_phase: float | None = Field(default=None, ge=0, le=180)
     """Degrees that the phase may stray either way from zero, or from what a wave velocity allows. 0
     if absent with a velocity; otherwise the phase is free."""
     wave_velocity: float | None = None
     """The apparent velocity of a known wave, m/s, positive towards larger `position`. It fixes the
     phase."""
-    min_wave_velocity: float | None = Field(None, gt=0)
+    min_wave_velocity: float | None = Field(default=None, gt=0)
     """Waves pass in either direction at this apparent velocity or faster, m/s. It bounds the phase
     by ω × distance / velocity."""
     same_spectrum: bool | None = None

@@ -19,11 +19,11 @@ class VaryTable(Table):
 
     key: str
     """As in `response[1].capacity.mean`; lists count from 1."""
-    values: tuple[Any, ...] | None = Field(None, min_length=1)
+    values: tuple[Any, ...] | None = Field(default=None, min_length=1)
     """Numbers, text or tables, as that key takes them."""
     range: tuple[float, float] | None = None
     """The first and the last value."""
-    count: int | None = Field(None, ge=2, le=MOST_RUNS)
+    count: int | None = Field(default=None, ge=2, le=MOST_RUNS)
     """How many values in `range`."""
 
     @model_validator(mode="after")

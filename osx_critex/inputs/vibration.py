@@ -72,7 +72,7 @@ class VibrationExcitation(Excitation):
     """Whether the envelope and evolution act after the spectrum's filter, or before it, on its
     white noise."""
     evolution: HighFrequencyDecayTable | TabulatedEvolutionTable | None = Field(
-        None, discriminator="kind"
+        default=None, discriminator="kind"
     )
     """A(ω, t), which multiplies each harmonic, so that the frequency content changes with time.
     With one, as with an envelope, the structure starts from rest."""
@@ -96,10 +96,10 @@ class ResponseSpectrumTable(Table):
     """Peaks of linear oscillators under the spectrum as given, with its envelope and evolution."""
 
     periods: tuple[Annotated[float, Field(ge=0.001, le=100)], ...] = Field(
-        _PERIODS, min_length=1, max_length=500
+        default=_PERIODS, min_length=1, max_length=500
     )
     """In seconds."""
-    damping: float = Field(0.05, ge=0.001, lt=1)
+    damping: float = Field(default=0.05, ge=0.001, lt=1)
     """The oscillators' damping ratio."""
 
 
@@ -117,14 +117,14 @@ class ElastoPlasticTable(Table):
 class VibrationAnalysisTable(AnalysisTable):
     """What is worked out, and how it is checked."""
 
-    reliability: float = Field(0.9, gt=0, le=0.999999)
+    reliability: float = Field(default=0.9, gt=0, le=0.999999)
     """The probability of staying below a reported fractile."""
     first_passage: Literal["vanmarcke", "poisson"] = "vanmarcke"
     """The analytical distribution of a response's peak."""
     simulation: Literal["superposition", "opensees"] | None = None
     """How simulated motions become responses; if absent, by superposition for a linear model and by
     OpenSees transient analyses for a nonlinear one."""
-    samples: int | None = Field(None, ge=10, le=1_000_000)
+    samples: int | None = Field(default=None, ge=10, le=1_000_000)
     """Simulated motions; if absent, 1,000 by superposition or 200 through OpenSees."""
     response_spectrum: ResponseSpectrumTable | None = None
     """Asks for response spectra; `{}` takes the defaults."""

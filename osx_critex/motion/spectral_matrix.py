@@ -50,6 +50,10 @@ class SpectralMatrix:
             return self
         return SpectralMatrix(self.grid.split(parts), self.psd.repeat(parts, axis=0))
 
+    def scaled(self, factor: float) -> "SpectralMatrix":
+        """Every density times ``factor``."""
+        return SpectralMatrix(self.grid, self.psd * factor)
+
     def auto(self, index: int) -> Spectrum:
         """The spectrum of one motion, counted from 0."""
         return Spectrum(self.grid, self.psd[:, index, index].real.copy())

@@ -7,7 +7,7 @@ from osx_critex.analysis.export import FOLDER, ExportedMotions, loading_remarks
 from osx_critex.fe import Model
 from osx_critex.fe.damping import damped_as_asked
 from osx_critex.fe.journal import Argument, Command
-from osx_critex.fe.transcript import Transcript
+from osx_critex.fe.transient import Transcript
 from osx_critex.motion import Record
 from osx_critex.motion.records.writing import at2_text, csv_text
 from osx_critex.report.wording import sentence

@@ -25,7 +25,7 @@ class Estimate:
         samples: the motions that the estimate rests on.
         peaks: [responses, motions] of motions drawn plainly, static part included. They are
             infinite where the structure collapsed or the analysis failed.
-        reached: the same, but with the peaks until then; absent if all are finite.
+        reached: the same, but with the peaks until then. Superposition has none.
         collapses: among the plain motions. They count as failures.
         failed: analyses that failed while the structure stood. They count as failures too.
         unresolved: the part of the probability that rests on those alone, and not on their peaks.

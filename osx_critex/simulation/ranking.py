@@ -45,13 +45,15 @@ class Criterion:
     """The harm that each motion does, whose mean ranks spectra.
 
     Spectra cannot be told apart unless the worst one's harms would add up to ``least``. The first
-    keeps its place unless another is ahead by so many standard errors as the ``lead``.
+    keeps its place unless another is ahead by so many standard errors as the ``lead``. Motions
+    are scaled by the ``amplitude`` that suits the first, which the harm is told.
     """
 
-    harm: Callable[[Outcomes], Array]
+    harm: Callable[[Outcomes, float], Array]
     stream: Stream = Stream.COMPARISON
     least: float = 0.0
     lead: float = 0.0
+    amplitude: Callable[[SpectralMatrix], float] = lambda _: 1.0
 
 
 @dataclass(frozen=True, eq=False)
@@ -70,12 +72,13 @@ def rank(
     outcomes: dict[Candidate, Outcomes] = {}
     if len(running) == 1 or not samples:
         return Ranking()
-    batch = sampler.batch or samples
+    batch, amplitude = sampler.batch or samples, criterion.amplitude(first.matrix)
+    scaled = {one: one.matrix.scaled(amplitude**2) for one in running}
     with progress.task("Comparing spectra", samples) as advance:
         for start in range(0, samples, batch):
             count = min(start + batch, samples)
-            outcomes |= {c: sampler.outcomes(c.matrix, criterion.stream, count) for c in running}
-            harms = {one: criterion.harm(outcomes[one]) for one in running}
+            outcomes |= {c: sampler.outcomes(scaled[c], criterion.stream, count) for c in running}
+            harms = {one: criterion.harm(outcomes[one], amplitude) for one in running}
             advance(count - start)
             leader = max(running, key=lambda one: harms[one].sum())
             if harms[leader].mean() * samples < criterion.least:
@@ -94,7 +97,7 @@ def _lead(ahead: Array, behind: Array) -> float:
     return float(differences.mean()) / max(error, 1e-12 * float(ahead.mean()), 1e-300)
 
 
-def _failure(outcomes: Outcomes) -> Array:
+def _failure(outcomes: Outcomes, _: float) -> Array:
     safe = np.ones(len(outcomes.converged))
     for leader, members in outcomes.capacities.groups.items():
         capacity, peaks = outcomes.capacities[leader], outcomes.reached[members].max(axis=0)
@@ -103,7 +106,7 @@ def _failure(outcomes: Outcomes) -> Array:
     return np.where(outcomes.converged, 1 - safe, 1.0)
 
 
-def _nearness(outcomes: Outcomes) -> Array:
+def _nearness(outcomes: Outcomes, _: float) -> Array:
     shares = (outcomes.peaks / outcomes.capacities.means[:, None]).max(axis=0)
     return np.asarray(ndtr(np.log(np.maximum(shares, 1e-9)) / _WIDE_BLUR))
 

@@ -174,8 +174,9 @@ class HistorySampler:
             estimate = self.superposition.estimate(matrix, Stream.VERIFICATION, self.asked_samples)
             plain.add(plain.draw(1, Stream.SAMPLE.rng(self.seed)))
         else:
-            integrated = isinstance(self.dynamics, Integrated)
-            method = "Monte Carlo on the FE model" if integrated else PLAIN
+            method = (
+                "Monte Carlo on the FE model" if isinstance(self.dynamics, Integrated) else PLAIN
+            )
             density, rng = guide(matrix) if guide else None, Stream.VERIFICATION.rng(self.seed)
             count = samples or self.samples
             estimate = verify(plain, density, rng, count, self.target_cov, method, label)

@@ -28,7 +28,7 @@ class Keys(Mapping[str, Any]):
 
     def __getattr__(self, key: str) -> Any:
         if key not in vars(self).get("data", ()):
-            raise AttributeError(f"this result has no {key!r}")
+            return object.__getattribute__(self, key)  # for its error, which may be a property's
         return _with_attributes(self.data[key])
 
     def __dir__(self) -> list[str]:

@@ -212,8 +212,10 @@ def _gathered(runs: Sequence[_Run]) -> Iterator[Note]:
     """The runs' notes, once each; those that differ only in their numbers count as one."""
     alike: dict[str, dict[int, Note]] = {}
     for number, run in enumerate(runs):
+        seen = Counter[str]()
         for note in run.notes:
-            alike.setdefault(_NUMBER.sub("#", repr(note)), {}).setdefault(number, note)
+            seen[form := _NUMBER.sub("#", repr(note))] += 1
+            alike.setdefault(f"{form} {seen[form]}", {})[number] = note
     for group in alike.values():
         first, note = next(iter(group.items()))
         if len(group) < len(runs) or any(other != note for other in group.values()):

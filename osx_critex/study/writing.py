@@ -90,6 +90,7 @@ def _provenance(study: Study, hashes: Mapping[str, str]) -> dict[str, object]:
     resolved = study.model_dump(exclude_none=True)
     for response in resolved.get("response", ()):
         response.setdefault("query", ["force"])  # format 1 lists it for every kind of response
+    resolved.get("design_spectrum", {}).setdefault("importance", 1.0)  # and for every spectrum
     return {
         "study": resolved,
         "versions": {

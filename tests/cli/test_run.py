@@ -54,7 +54,7 @@ def test_a_study_writes_its_result_and_nothing_beside_the_script(oscillator_stud
         ("capacity = 0.4", "", "needs a capacity"),
         ("capacity = 0.4", "capacity = -1", "response[1].capacity: should be greater than 0"),
         ("capacity = 0.4", 'capacity = {distribution = "normal", mean = 1}', "either std or cov"),
-        ("node = 2", "element = 1", "unknown key 'element'"),
+        ("node = 2", "element = 1", "takes no element"),
         ('"N-m"', '"SI"', "model.units: units 'SI' are not known"),
         ('"oscillator.py"', '"absent.py"', "absent.py"),
         ("node = 2", "node = 99", "node 99"),

@@ -71,7 +71,7 @@ def test_each_table_builds_its_formula(table, time, value):
         ({"kind": "jennings", "type": "B", "t1": 3.0}, "takes no t1"),
         ({"kind": "jennings"}, "without a type"),
         ({"kind": "iyengar", "slope": 1.0, "decay": 0.3, "power": 3}, "power of 1 or 2"),
-        ({"kind": "boxcar", "rise": 1.0}, "unknown key 'rise'"),
+        ({"kind": "boxcar", "rise": 1.0}, "takes no rise"),
     ],
 )
 def test_a_bad_table_is_refused_with_its_cause(table, message):

@@ -77,7 +77,7 @@ def test_a_bad_file_is_refused_by_name(tmp_path, text, message):
         read_spectrum(tmp_path / "site.csv")
 
 
-def given(table, energy, folder=Path()):
+def built(table, energy, folder=Path()):
     excitation = Excitation(duration=1.0, band_hz=[e / (2 * np.pi) for e in BAND], spectrum=table)
     return given_spectrum(excitation, energy, Context(folder, None))
 
@@ -93,18 +93,18 @@ def given(table, energy, folder=Path()):
     ],
 )
 def test_a_table_takes_its_strength_from_the_energy(table):
-    site = given(table, 1.45)
+    site = built(table, 1.45)
     assert quad(lambda omega: float(site(omega)), *BAND)[0] == pytest.approx(1.45)
     with pytest.raises(InputError, match=r"give excitation\.energy"):
-        given(table, None)
+        built(table, None)
 
 
 def test_a_table_outside_the_band_is_refused(tmp_path):
     (tmp_path / "site.csv").write_text("omega,psd\n200,1\n300,1\n")
     with pytest.raises(InputError, match="zero all over the band"):
-        given({"kind": "table", "path": "site.csv"}, None, tmp_path)
+        built({"kind": "table", "path": "site.csv"}, None, tmp_path)
 
 
 def test_two_strengths_are_refused():
     with pytest.raises(InputError, match="not both"):
-        given({"kind": "white", "intensity": 0.02}, 1.45)
+        built({"kind": "white", "intensity": 0.02}, 1.45)

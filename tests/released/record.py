@@ -158,24 +158,25 @@ def commands():
     }
 
 
+def study_keys(studies):
+    """For each kind's schema, every dotted key, and ``key = word`` for every choice."""
+
+    def walk(annotation, path):
+        if get_origin(annotation) is Literal:
+            yield from (f"{path} = {word}" for word in get_args(annotation))
+        for name, field in getattr(annotation, "model_fields", {}).items():
+            yield (key := f"{path}.{field.alias or name}".lstrip("."))
+            yield from walk(field.annotation, key)
+        for part in get_args(annotation):
+            yield from walk(part, path)
+
+    return {kind: sorted(set(walk(schema, ""))) for kind, schema in studies.items()}
+
+
 def study_file():
     from osx_critex.study import kinds
 
-    top, keys, choices = set(), set(), set()
-
-    def walk(annotation, found):
-        if get_origin(annotation) is Literal:
-            choices.update(word for word in get_args(annotation) if isinstance(word, str))
-        for name, field in getattr(annotation, "model_fields", {}).items():
-            found.add(field.alias or name)
-            walk(field.annotation, keys)
-        for part in get_args(annotation):
-            walk(part, found)
-
-    for kind in kinds.NAMES:
-        walk(kinds.find(kind).STUDY, top)
-    found = {"kinds": kinds.NAMES, "top": top, "keys": keys, "choices": choices}
-    return {name: sorted(words) for name, words in found.items()}
+    return study_keys({kind: kinds.find(kind).STUDY for kind in kinds.NAMES})
 
 
 def record_names():

@@ -28,7 +28,7 @@ def test_each_alias_leads_somewhere(before, now):
 def test_what_never_was_is_not_invented():
     with pytest.raises(ModuleNotFoundError):
         importlib.import_module("osx_critex.critical.nothing")
-    assert not hasattr(importlib.import_module("osx_critex.critical.superposition"), "nothing")
+    assert not hasattr(importlib.import_module("osx_critex.critical.capacity"), "nothing")
 
 
 def test_a_program_on_the_names_exported_by_accident_still_runs(oscillator_study, executor):

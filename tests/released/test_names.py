@@ -2,15 +2,17 @@
 
 import importlib
 import inspect
-import re
 from inspect import Parameter
-from pathlib import Path
 
 import pytest
 
-from .record import members_of, read, signature_of
+from osx_critex.analysis import searches
+from osx_critex.analysis.modules import names_in
+from osx_critex.study.reading import study_class
 
-NAMES, COMMANDS = read("names.json"), read("commands.json")
+from .record import members_of, read, signature_of, study_keys
+
+NAMES, COMMANDS, KEYS = read("names.json"), read("commands.json"), read("study-file.json")
 POSITIONAL = (Parameter.POSITIONAL_ONLY, Parameter.POSITIONAL_OR_KEYWORD)
 NAMED = (Parameter.POSITIONAL_OR_KEYWORD, Parameter.KEYWORD_ONLY)
 
@@ -109,11 +111,7 @@ def test_a_command_takes_its_flags(command, name):
         assert code == 0, errors
 
 
-def test_the_study_file_has_its_kinds_keys_and_choices():
-    page = (Path(__file__).parents[2] / "docs" / "study-file.md").read_text(encoding="utf-8")
-    released = read("study-file.json")
-    assert {*released["kinds"], *released["keys"]} - set(
-        re.findall(r"(?m)^\| `(.+?)`", page)
-    ) == set()
-    assert [key for key in released["top"] if not re.search(rf"`\[*{key}\]*`", page)] == []
-    assert [word for word in released["choices"] if f'`"{word}"`' not in page] == []
+@pytest.mark.parametrize("kind", KEYS)
+def test_a_kind_of_study_takes_its_keys_and_choices(kind):
+    drivers = [f"search.driver = {name}" for name in names_in(searches)]
+    assert set(KEYS[kind]) - {*study_keys({kind: study_class(kind)})[kind], *drivers} == set()

@@ -113,7 +113,7 @@ def test_a_given_spectrum_is_simulated_before_all_else(study, tmp_path, kind):
     result, _ = run(document, tmp_path, 36, **options)
     found = result["best_so_far"]["verification"]
     assert found["samples"] == 36 and 0 < found["failure_probability"] < 1
-    assert result.status.startswith("the budget ran out") and report_files(result)
+    assert result.status == "the budget ran out" and report_files(result)
 
 
 def test_a_risk_study_with_no_fragility_yet_gives_its_first_answer(study, tmp_path):

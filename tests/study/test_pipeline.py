@@ -1,15 +1,25 @@
 """What must hold whichever kind of study, and whichever method, a result comes from."""
 
+from dataclasses import replace
+from pathlib import Path
+
 import numpy as np
 import pytest
 
 import osx_critex
 from osx_critex import InputError
 from osx_critex.analysis.context import Context
+from osx_critex.analysis.failure import study_problem
+from osx_critex.analysis.risk.fragility import by_risk
+from osx_critex.analysis.risk.site import Site
 from osx_critex.api import run_study
+from osx_critex.motion import SpectralMatrix, Spectrum
 from osx_critex.motion.records import Record
 from osx_critex.motion.records.writing import csv_text
+from osx_critex.notes import phrase
 from osx_critex.report import wording
+from osx_critex.simulation import Candidate, rank
+from osx_critex.study.reading import parse_study
 
 MODEL = """\
 import openseespy.opensees as ops
@@ -137,6 +147,31 @@ def test_a_risk_study_ranks_its_candidates_or_says_that_it_did_not(method, run):
         assert {"ranked", "risk-not-ranked"} & codes(unranked) == {"risk-not-ranked"}
 
 
+def test_a_yielding_structure_is_ranked_where_its_risk_is_whatever_the_energy(run, executor):
+    """At the weaker energy it stays elastic, so resonance looks worst. Where it fails, not."""
+    for energy in (0.005, 0.3):
+        motion = {"energy": energy, "peak_psd": energy, "band_hz": [0.2, 3.0]}
+        weak = {"model": {"parameters": {"strength": 1.0}}, "excitation": motion}
+        table = parse_study(study("risk", METHODS["nonlinear"], weak))
+        context = Context(Path.cwd(), executor)
+        problem, _ = study_problem(table, context)
+        grid = problem.ground.grid
+        resonant, slow = (
+            Candidate(
+                phrase("given"),
+                SpectralMatrix.of(
+                    Spectrum(grid, 1.0 * (abs(grid.omega - at) < 0.7)).scaled_to(energy)
+                ),
+            )
+            for at in (40**0.5, 2.2)
+        )
+        criterion = by_risk(problem, Site.of(table, problem.earthquake, context))
+        assert rank([resonant, slow], problem.sampler, 16, criterion).worst is slow
+        if energy < 0.01:
+            unscaled = replace(criterion, amplitude=lambda _: 1.0)
+            assert rank([resonant, slow], problem.sampler, 16, unscaled).worst is resonant
+
+
 def promised(value, key=""):
     """Every index and probability that stands where only a converged one may."""
     if isinstance(value, dict):
@@ -162,6 +197,17 @@ def test_an_unconverged_figure_is_under_best_so_far_alone(kind, analyses, run):
     assert not result.converged
     assert [pair for pair in promised(result.data) if pair[1] is not None] == []
     assert any(value is not None for _, value in promised(result["best_so_far"]))
+
+
+def test_an_unconverged_spectrum_is_not_exported_or_held_against_records(run, tmp_path):
+    wave = np.sin(np.arange(100) * 0.3)
+    (tmp_path / "north.csv").write_text(csv_text(Record("north", "", 0.05, wave)))
+    motion = {"excitation": {"records": ["*.csv"], "estimate": []}, "export": {"samples": 1}}
+    yielding = {"model": {"parameters": {"strength": 8.0}}, "budget": {"analyses": 12}}
+    stopped = run(study("critical", BOXCAR, motion, yielding))
+    assert not stopped.converged
+    assert (stopped.files, stopped.get("export"), stopped.get("records")) == ({}, None, None)
+    assert run(study("critical", BOXCAR, motion)).files
 
 
 def test_a_table_has_the_same_columns_whichever_method_made_it(run):

@@ -1,4 +1,4 @@
-"""A spring that is nonlinear in name only must give the linear model's answers by another method."""
+"""A spring that is nonlinear in name only gives the linear model's answers by another method."""
 
 import numpy as np
 import pytest

@@ -83,7 +83,7 @@ def status_of(indices: Mapping[Measure, MeasureIndex]) -> str:
     for measure, own in indices.items():
         for part, subject in ((own.index, "index"), (own.limit or own.index, "limit")):
             if part.status != CONVERGED:
-                return f"no {subject} on the {measure} response: {part.status}"
+                return f"no {subject} under indices.{measure}: {part.status}"
     return CONVERGED
 
 

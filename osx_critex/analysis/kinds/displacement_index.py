@@ -54,7 +54,7 @@ class MeanSpectrum(Frozen):
 
 
 class DisplacementFindings(Findings, kw_only=True):
-    """Each index has a status of its own, and is absent unless that is converged."""
+    """Each index has a status of its own, and is null unless that is converged."""
 
     model: ModelSummary
     responses: Sequence[MeanResponse]

@@ -8,7 +8,7 @@ from osx_critex.analysis.failure import study_problem
 from osx_critex.analysis.findings import AnalysisCounts, Findings, IfAny, Inline, Unwritten
 from osx_critex.analysis.idle import idle, idle_notes
 from osx_critex.analysis.incidence import AngleScan
-from osx_critex.analysis.pipeline import select, selection_notes
+from osx_critex.analysis.pipeline import SpectrumSelection, select, selection_notes
 from osx_critex.analysis.problem import SteadyProblem, TransientProblem, problem_of
 from osx_critex.analysis.risk.cases import Case, Risk, risk_notes, risk_tables
 from osx_critex.analysis.risk.fragility import PeakSimulator, add_levels, by_risk, fragility_samples
@@ -26,7 +26,6 @@ from osx_critex.simulation.capacity import is_fixed
 STUDY = RiskStudy
 
 _USUAL_LEVELS = 6
-_FAR = 2.0  # a ratio of intensities
 
 
 class RiskFindings(Findings, kw_only=True):
@@ -86,7 +85,12 @@ def run(study: RiskStudy, context: Context) -> RiskFindings:
     else:
         risk = Risk.of(site, table, samples, Case.of(ordinary, table), Case.of(worst, table))
         tables = risk_tables(risk, ordinary, worst)
-        notes = [*risk_notes(risk, site, table), *site.notes, *_notes(study, worst, risk), *notes]
+        notes = [
+            *risk_notes(risk, site, table),
+            *site.notes,
+            *_notes(study, worst, selection),
+            *notes,
+        ]
     return RiskFindings(
         status=selection.optimum.status if status == CONVERGED else status,
         notes=notes,
@@ -101,10 +105,10 @@ def run(study: RiskStudy, context: Context) -> RiskFindings:
     )
 
 
-def _notes(study: RiskStudy, worst: PeakSimulator, risk: Risk) -> Iterator[Note]:
-    structure, own = worst.problem.structure, worst.site.reference_level
+def _notes(study: RiskStudy, worst: PeakSimulator, selection: SpectrumSelection) -> Iterator[Note]:
+    structure, ranked = worst.problem.structure, selection.ranking.worst is not None
     yield assumption("one-spectral-shape", duration=study.excitation.duration)
-    yield from (assumption("worst-found"), assumption("undamaged"))
+    yield from (assumption("worst-found", ranked=ranked), assumption("undamaged"))
     if structure.joint or not all(map(is_fixed, structure.capacities)):
         yield assumption("redrawn")
     if not worst.is_proportional:
@@ -113,7 +117,5 @@ def _notes(study: RiskStudy, worst: PeakSimulator, risk: Risk) -> Iterator[Note]
         yield from idle(study, "proportional", "risk.levels")
     if study.search.comparison_samples == 0 and isinstance(worst.problem, TransientProblem):
         yield warning("risk-not-ranked")
-    if not structure.linear and risk.worst:
+    if not structure.linear:
         yield assumption("no-redesign")
-        if not 1 / _FAR < (level := risk.worst.median_failure_level) / own < _FAR:
-            yield warning("chosen-at-other-intensity", own=own, median=level)

@@ -14,7 +14,7 @@ from pydantic import Field
 
 from osx_critex import progress
 from osx_critex.analysis.context import Context
-from osx_critex.analysis.findings import AnalysisCounts, Findings, Frozen, Inline
+from osx_critex.analysis.findings import AnalysisCounts, Findings, Frozen, Inline, Unwritten
 from osx_critex.analysis.idle import TRANSIENT_KEYS, idle
 from osx_critex.analysis.structure import LoadedModel, model_of
 from osx_critex.analysis.summaries import ModelSummary
@@ -40,7 +40,7 @@ _ROUND_OFF = 1e-9
 class StiffnessAnalysisTable(AnalysisTable):
     """How the random parameters are sampled."""
 
-    samples: int = Field(1000, ge=10, le=1_000_000)
+    samples: int = Field(default=1000, ge=10, le=1_000_000)
     """Models to build and push."""
     sampling: Literal["plain", "latin-hypercube"] = "plain"
     """A Latin hypercube gives the mean more closely for the same samples."""
@@ -79,7 +79,7 @@ class Sampling(Frozen):
     method: str
     samples: int
     unphysical: int
-    physical: int
+    physical: Unwritten[int]
 
 
 class StiffnessFindings(Findings, kw_only=True):

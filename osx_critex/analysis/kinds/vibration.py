@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import replace
 
 import numpy as np
 
@@ -45,7 +46,7 @@ from osx_critex.simulation import Estimate
 STUDY = VibrationStudy
 
 
-class Sampling(Frozen):
+class SimulatedMotions(Frozen):
     method: str
     samples: int
     dt: float
@@ -78,7 +79,7 @@ class VibrationFindings(Findings, kw_only=True):
     modes: Inline[ModalCombination | None]
     response_spectrum: IfAny[ResponseSpectra]
     elasto_plastic: IfAny[ElastoPlastic]
-    simulation: Sampling
+    simulation: SimulatedMotions
     integration: Inline[Integration | None]
     fe_analyses: AnalysisCounts
 
@@ -101,7 +102,7 @@ def run(study: VibrationStudy, context: Context) -> VibrationFindings:
     problem, scan = turn(problem, excitation.angle == "worst")
     ensemble = ensemble_of(problem, executor)
     estimate, status = failure_of(problem, ensemble, executor)
-    plain, integration = ensemble.outcomes.estimate(ensemble.method), ensemble.integration
+    plain, integration = ensemble.plain, ensemble.integration
     first = structure.groups[0]
 
     ground, statistics = ground_of(problem, excitation, ensemble), responses_of(problem, ensemble)
@@ -118,7 +119,9 @@ def run(study: VibrationStudy, context: Context) -> VibrationFindings:
     return VibrationFindings(
         status=status,
         notes=[
-            *ending_notes(structure, plain, ensemble.failures),
+            *ending_notes(
+                structure, plain if estimate else replace(plain, failed=0), ensemble.failures
+            ),
             *failure_notes(problem, estimate),
             *(note for part in parts for note in part.notes),
             *input_notes(structure, problem.earthquake, problem.transfer),
@@ -139,9 +142,9 @@ def run(study: VibrationStudy, context: Context) -> VibrationFindings:
         modes=modes,
         response_spectrum=spectra,
         elasto_plastic=yielding,
-        simulation=Sampling(ensemble.method, ensemble.samples, ensemble.time[1]),
+        simulation=SimulatedMotions(plain.method, plain.samples, ensemble.time[1]),
         integration=integration,
-        fe_analyses=AnalysisCounts(verification=ensemble.samples if integration else 0),
+        fe_analyses=AnalysisCounts(verification=plain.samples if integration else 0),
     )
 
 

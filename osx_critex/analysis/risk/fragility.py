@@ -18,24 +18,41 @@ from osx_critex.simulation import Criterion, Outcomes, PeaksByIntensity, Stream
 from osx_critex.simulation.fragility import draw_capacities, next_level
 
 MOST_LEVELS = 16
-_SUPERPOSED_SAMPLES, _VARIED_SAMPLES, _INTEGRATED_SAMPLES = 4000, 400, 100
+_SUPERPOSED_MOTIONS, _VARIED_MOTIONS, _INTEGRATED_MOTIONS = 4000, 400, 100
+_MOST_TRIALS, _TRIAL_SAMPLES, _NEAR = 8, 16, 1.2
 
 
 def fragility_samples(problem: Problem) -> int:
     """The motions at each intensity."""
-    usual = _VARIED_SAMPLES if problem.structure.linear else _INTEGRATED_SAMPLES
+    usual = _VARIED_MOTIONS if problem.structure.linear else _INTEGRATED_MOTIONS
     return problem.analysis.samples or (
-        _SUPERPOSED_SAMPLES if problem.sampler.superposition else usual
+        _SUPERPOSED_MOTIONS if problem.sampler.superposition else usual
     )
 
 
 def by_risk(problem: Problem, site: Site) -> Criterion:
-    """Ranks spectra at the study's own energy, taking peaks as proportional to the intensity."""
+    """Ranks spectra at one intensity, from which peaks are taken to grow in proportion.
 
-    def annual_rates(outcomes: Outcomes) -> Array:
-        return _by_intensity(problem, {site.reference_level: outcomes}).annual_rates(site.curve)
+    A structure that yields does not bear that out, so there it is the intensity that carries most
+    of the risk, as a few motions find it. The study's own energy then makes no difference.
+    """
 
-    return Criterion(annual_rates, Stream.SCREENING)
+    def annual_rates(outcomes: Outcomes, amplitude: float) -> Array:
+        return _by_intensity(problem, {amplitude * site.reference_level: outcomes}).annual_rates(
+            site.curve
+        )
+
+    def amplitude(matrix: SpectralMatrix) -> float:
+        level, seen = site.reference_level, dict[float, Outcomes]()
+        for _ in range(0 if problem.structure.linear else _MOST_TRIALS):
+            scaled = matrix.scaled((level / site.reference_level) ** 2)
+            seen[level] = problem.sampler.outcomes(scaled, Stream.SCREENING, _TRIAL_SAMPLES)
+            level = float(_by_intensity(problem, seen).levels_that_matter(site.curve)[1])
+            if any(1 / _NEAR < level / tried < _NEAR for tried in seen):
+                break
+        return level / site.reference_level
+
+    return Criterion(annual_rates, Stream.SCREENING, amplitude=amplitude)
 
 
 class PeakSimulator(Frozen):

@@ -1,5 +1,5 @@
 """One module for each ``[search] driver``. A linear model in its steady state needs none.
 
 ``search(problem, first)`` gives an `Optimum`; ``first`` is a nonlinear model's first answer, if
-there is one. ``stages(problem, comparison)`` lists the analyses that it usually takes.
+there is one. ``stage(problem)`` is the analyses that it usually takes.
 """

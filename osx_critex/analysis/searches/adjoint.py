@@ -38,11 +38,10 @@ class _Found(DesignPoints, kw_only=True):
         )
 
 
-def stages(problem: TransientProblem, comparison: Stage) -> list[Stage]:
+def stage(problem: TransientProblem) -> Stage:
     blind = problem.search().is_blind(problem.ground.steps // 2)
     usual = _BLIND_ANALYSES if blind else _USUAL_ANALYSES[problem.structure.description.hysteretic]
-    own = Stage(SEARCH, usual * (1 + problem.sampler.dynamics.subject.parameters), blind)
-    return [own, comparison] if problem.structure.peaks else []
+    return Stage(SEARCH, usual * (1 + problem.sampler.dynamics.subject.parameters), blind)
 
 
 def search(problem: TransientProblem, first: Answer | None) -> DesignPoints:
@@ -58,8 +57,9 @@ def search(problem: TransientProblem, first: Answer | None) -> DesignPoints:
     except BudgetExceeded:
         if not any(design.point.z.any() for design in own_search.trail):
             raise
+        trail, status = own_search.trail, problem.executor.why_exhausted
         return DesignPoints(
-            problem=problem, designs=[governing(own_search.trail)], trail=own_search.trail
+            problem=problem, designs=[governing(trail)], trail=trail, status=status
         ).proposed()
     optimum = governing(designs)
     found = _Found(

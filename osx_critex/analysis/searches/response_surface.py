@@ -13,11 +13,11 @@ from osx_critex.fe import Stage
 from osx_critex.reliability.surface import bucher_bourgund
 
 
-def stages(problem: TransientProblem, comparison: Stage) -> list[Stage]:
+def stage(problem: TransientProblem) -> Stage:
     earthquake = problem.earthquake
     others = PeakMargins(problem.sampler.dynamics, problem.structure.capacities).others
     admissible = problem.ground.grid, earthquake.constraints, earthquake.coherence
-    return [Stage(SEARCH, nested_analyses(*admissible, others))]
+    return Stage(SEARCH, nested_analyses(*admissible, others))
 
 
 def search(problem: TransientProblem, first: Answer | None) -> DesignPoints:

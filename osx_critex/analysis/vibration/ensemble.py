@@ -15,7 +15,7 @@ from osx_critex.errors import AnalysisError, InputError
 from osx_critex.fe import BudgetExceeded, Executor, GroundMotion, History, Stage, run_transients
 from osx_critex.motion import Simulator
 from osx_critex.motion.filtering import REACH, LinearFilter
-from osx_critex.simulation import FEWEST, Outcomes, Stream
+from osx_critex.simulation import FEWEST, Estimate, Outcomes, Stream
 from osx_critex.simulation.superposition import PLAIN
 from osx_critex.vibration.elasto_plastic import plastic_set
 
@@ -37,8 +37,7 @@ class Ensemble(Frozen):
 
     Attributes:
         peaks: [responses, motions], static parts included.
-        outcomes: of all the motions, those that ended last; ``failures`` are the reasons for those
-            whose analysis failed.
+        plain: from all the motions; ``failures`` are the reasons of those whose analysis failed.
         variances: [responses, time], about the static parts.
         ground_covariance: [inputs, inputs, time].
         first_ground, first_responses: the first motion's histories.
@@ -46,10 +45,9 @@ class Ensemble(Frozen):
             [3, motions]; only if the model is nonlinear and the study asks for them.
     """
 
-    method: str
     time: Array
     peaks: Array
-    outcomes: Outcomes
+    plain: Estimate
     variances: Array
     ground_covariance: Array
     first_ground: Array
@@ -58,13 +56,9 @@ class Ensemble(Frozen):
     failures: list[str]
     integration: Integration | None
 
-    @property
-    def samples(self) -> int:
-        return len(self.outcomes.converged)
-
     def with_ended(self, values: Array) -> Array:
         """For quantiles of all samples: those that ended lie above all ``values[..., n]``."""
-        ended = np.full((*values.shape[:-1], self.samples - self.peaks.shape[1]), math.inf)
+        ended = np.full((*values.shape[:-1], self.plain.samples - self.peaks.shape[1]), math.inf)
         return np.concatenate([values, ended], axis=-1)
 
 
@@ -113,10 +107,9 @@ def ensemble_of(problem: VibrationProblem, executor: Executor) -> Ensemble:
     ]
     collapsed = np.array([False] * standing + [one.collapsed for one in ended])
     return Ensemble(
-        method,
         time,
         np.maximum(highest, -lowest),
-        Outcomes(capacities, np.column_stack(reached), stood, collapsed),
+        Outcomes(capacities, np.column_stack(reached), stood, collapsed).estimate(method),
         squares / standing,
         products / len(stood),
         *first,

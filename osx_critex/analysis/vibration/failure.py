@@ -8,13 +8,12 @@ import numpy as np
 from osx_critex.analysis.failure import probability_notes
 from osx_critex.analysis.pipeline import SpectrumSelection, simulate
 from osx_critex.analysis.transients import ANALYSES_FAILED, MOST_UNRESOLVED
-from osx_critex.analysis.vibration.ensemble import OPENSEES, Ensemble
+from osx_critex.analysis.vibration.ensemble import Ensemble
 from osx_critex.analysis.vibration.problem import VibrationProblem
 from osx_critex.errors import InputError
 from osx_critex.fe import Executor, transfer_function
 from osx_critex.motion import SpectralMatrix
 from osx_critex.notes import Note, phrase, warning
-from osx_critex.reliability.standard import CONVERGED
 from osx_critex.simulation import Candidate, Estimate, Simulation, Stream, simulate_linear
 from osx_critex.simulation.samplers import Guide
 
@@ -26,11 +25,11 @@ def failure_of(
     problem: VibrationProblem, ensemble: Ensemble, executor: Executor
 ) -> tuple[Estimate | None, str]:
     """The pipeline's last step on one candidate, and the status. With no capacity, only that."""
-    process, plain = problem.process, ensemble.outcomes.estimate(ensemble.method)
+    process, plain = problem.process, ensemble.plain
 
     def run(matrix: SpectralMatrix, guide: Guide) -> Simulation:
         estimate = plain if problem.limited else None
-        if estimate and not _resolved(plain) and ensemble.method != OPENSEES:
+        if estimate and not _resolved(plain) and ensemble.integration is None:
             estimate = _by_importance(problem, matrix, executor) or plain
         return Simulation(estimate, np.sqrt(ensemble.variances.max(axis=1)))
 
@@ -38,10 +37,9 @@ def failure_of(
         process.grid, process.source.psd[:, None, None] * (problem.covariance + 0j)
     )
     answer, status = simulate(SpectrumSelection(Candidate(phrase("given"), given)), run, executor)
-    doubtful = not problem.limited and plain.failed > MOST_UNRESOLVED * plain.samples
-    if status == CONVERGED and doubtful:
+    if not problem.limited and plain.failed > MOST_UNRESOLVED * plain.samples:
         status = ANALYSES_FAILED
-    return answer.estimate, status
+    return answer.estimate, executor.why_exhausted if executor.exhausted else status
 
 
 def failure_notes(problem: VibrationProblem, estimate: Estimate | None) -> Iterator[Note]:

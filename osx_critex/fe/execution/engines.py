@@ -3,7 +3,6 @@
 from concurrent.futures import ThreadPoolExecutor
 from typing import Any
 
-from osx_critex.fe.execution.cluster import DaskEngine
 from osx_critex.fe.execution.processes import Job, Lost, Workers
 
 
@@ -40,7 +39,3 @@ class LocalEngine:
     def close(self) -> None:
         self._workers.close()
         self._threads.shutdown(cancel_futures=True)
-
-
-Engine = LocalEngine | DaskEngine
-"""Runs ``slots`` jobs at once, and wants ``window`` of them submitted so that no slot waits."""

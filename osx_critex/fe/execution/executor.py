@@ -19,13 +19,15 @@ from osx_critex.errors import AnalysisError, InputError
 from osx_critex.fe.execution import codec
 from osx_critex.fe.execution.budget import Budget, BudgetExceeded
 from osx_critex.fe.execution.cluster import DaskEngine
-from osx_critex.fe.execution.engines import Engine, LocalEngine
+from osx_critex.fe.execution.engines import LocalEngine
 from osx_critex.fe.execution.forecast import Forecast, Schedule, Stage, seconds_for, within
 from osx_critex.fe.execution.keys import task_key
 from osx_critex.fe.execution.processes import Job, Lost
 from osx_critex.fe.execution.store import Store
 
 logger = logging.getLogger(__name__)
+Engine = LocalEngine | DaskEngine
+"""Runs ``slots`` jobs at once, and wants ``window`` of them submitted so that no slot waits."""
 Task = TypeVar("Task")
 Value = TypeVar("Value")
 

@@ -14,6 +14,7 @@ import tempfile
 import threading
 from dataclasses import dataclass
 
+from osx_critex.errors import gist
 from osx_critex.fe.execution import child
 
 # OpenSees leaks with some elements. Starting afresh this often costs under 1% of the time.
@@ -33,7 +34,7 @@ _GUARD = (
 )
 # A worker leads a process group, so that its forks end with it.
 _OWN_GROUP = 0 if hasattr(os, "killpg") else None
-_LAST_BYTES, _LAST_LINES = 600, 4
+_LAST_BYTES = 600
 
 
 @dataclass(frozen=True)
@@ -134,9 +135,8 @@ class Worker:
     def _last_words(self) -> str:
         self._process.wait()
         self._log.seek(max(self._log.seek(0, os.SEEK_END) - _LAST_BYTES, 0))
-        lines = [line.strip() for line in self._log.read().decode(errors="replace").splitlines()]
-        said = [line for line in lines if line and "Terminating" not in line][-_LAST_LINES:]
-        return f' after printing "{" ".join(said)}"' if said else ""
+        said = gist(self._log.read().decode(errors="replace"))
+        return f' after printing "{said}"' if said else ""
 
 
 class Workers:

@@ -13,13 +13,12 @@ from contextlib import ExitStack, suppress
 from dataclasses import replace
 from pathlib import Path
 
-from osx_critex.errors import CritexError, InputError
+from osx_critex.errors import CritexError, InputError, gist
 from osx_critex.fe.journal import place
 from osx_critex.fe.scripts import exchange
 from osx_critex.fe.scripts.exchange import Job, Outcome
 from osx_critex.fe.scripts.places import Places
 from osx_critex.fe.scripts.source import ModelSource, Parameters
-from osx_critex.fe.worker.engine import gist
 
 _START = (
     "import sys; sys.path.append(sys.argv[1]);"

@@ -32,11 +32,7 @@ _ONWARDS = 1e-7  # m
 
 def trace_influence(task: AdjointTask) -> Influence | None:
     plan = plan_of(task.model, task.inputs, task.responses)
-    traced = (
-        plan
-        if plan.influence_vectors.uniform
-        else _OpenPlan(plan.structure, plan.influence_vectors, plan.reader)
-    )
+    traced = plan if plan.vectors.uniform else _OpenPlan(plan.structure, plan.vectors, plan.reader)
     ops = replay(plan.structure.journal)
     with explained("tracing a transient analysis"):
         damp_modes(ops, traced, DENSE)
@@ -65,11 +61,9 @@ def _coordinates(plan: Plan) -> Array:
     """Nodal vectors ``[places, free dofs + inputs]``; uniform inputs move no support."""
     restraints = plan.structure.restraints
     free = restraints.from_free.toarray()
-    if plan.influence_vectors.uniform:
+    if plan.vectors.uniform:
         return free
-    return np.hstack(
-        [free, restraints.from_ground @ plan.influence_vectors.strained[restraints.fixed]]
-    )
+    return np.hstack([free, restraints.from_ground @ plan.vectors.strained[restraints.fixed]])
 
 
 class _Trace:
@@ -172,7 +166,7 @@ def _influence(plan: Plan, trace: _Trace, slopes: Array, response: int) -> Influ
     acceleration = by_force @ plan.by_acceleration
     acceleration[-1] += plan.feedthrough[response]
     velocity, displacement = by_force @ plan.by_velocity, np.zeros_like(acceleration)
-    if not plan.influence_vectors.uniform:
+    if not plan.vectors.uniform:
         acceleration -= by_force @ mass[:, dofs:]
         velocity -= np.einsum("ni,nij->nj", by_force, damping[..., dofs:])
         displacement -= np.einsum("ni,nij->nj", by_force, stiffness[..., dofs:])
@@ -180,7 +174,7 @@ def _influence(plan: Plan, trace: _Trace, slopes: Array, response: int) -> Influ
         for history, own in zip((displacement, velocity, acceleration), final, strict=True):
             history[-1] += own[dofs:]
         # The structure starts with the supports' velocity.
-        start = plan.influence_vectors.strained[plan.structure.restraints.free]
+        start = plan.vectors.strained[plan.structure.restraints.free]
         velocity[0] += by_start @ start
     return Influence(acceleration.T, velocity.T, displacement.T)
 

@@ -10,11 +10,10 @@ from functools import cache
 from pathlib import Path
 from typing import Any, TextIO
 
-from osx_critex.errors import AnalysisError, CritexError, InputError
+from osx_critex.errors import AnalysisError, CritexError, InputError, gist
 from osx_critex.fe.journal import Command, Journal
 
-_MESSAGE_LINES = 4
-_MESSAGE_LENGTH = 500
+_KEPT_CHARACTERS = 4000
 
 kept: dict[object, Any] = {}
 """Notes on the model that OpenSees now holds, by whoever left it there. `replay` voids them."""
@@ -45,13 +44,6 @@ def _load_bundled_blas() -> None:
                 ctypes.CDLL(str(library))
 
 
-def gist(output: str) -> str:
-    """The last few distinct lines of what OpenSees wrote, as one line."""
-    lines = (" ".join(line.split()) for line in output.splitlines())
-    distinct = dict.fromkeys(line for line in lines if line and line != "Process 0 Terminating")
-    return "; ".join(list(distinct)[-_MESSAGE_LINES:])[-_MESSAGE_LENGTH:].rstrip(".")
-
-
 class Listener(io.TextIOBase):
     """A standard error stream that remembers its last writes, and passes them on.
 
@@ -64,7 +56,7 @@ class Listener(io.TextIOBase):
         self.heard = ""
 
     def write(self, text: str) -> int:
-        self.heard = (self.heard + text)[-8 * _MESSAGE_LENGTH :]
+        self.heard = (self.heard + text)[-_KEPT_CHARACTERS:]
         self._stream.write(text)
         self._stream.flush()
         return len(text)

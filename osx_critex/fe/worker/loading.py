@@ -16,11 +16,11 @@ def apply_motion(ops: Any, plan: Plan, motion: GroundMotion) -> None:
     loader = _Loader(ops, plan, motion.dt)
     acceleration = motion.applied()
     loader.load(plan.by_acceleration, acceleration)
-    if not plan.influence_vectors.uniform:
+    if not plan.vectors.uniform:
         velocity, displacement = motion.integrals()
         loader.load(plan.by_velocity, velocity)
         loader.move_supports(displacement, velocity, acceleration)
-        loader.set_velocities(plan.influence_vectors.strained @ velocity[:, 0])
+        loader.set_velocities(plan.vectors.strained @ velocity[:, 0])
 
 
 class _Loader:
@@ -51,7 +51,7 @@ class _Loader:
     def move_supports(self, displacement: Array, velocity: Array, acceleration: Array) -> None:
         ops, fixed = self._ops, self._restraints.fixed
         alike: dict[tuple[float, ...], list[int]] = {}
-        for place, shares in zip(fixed, self._plan.influence_vectors.strained[fixed], strict=True):
+        for place, shares in zip(fixed, self._plan.vectors.strained[fixed], strict=True):
             if shares.any():
                 alike.setdefault(tuple(shares), []).append(place)
         ops.pattern("MultipleSupport", next(self._tags))

@@ -24,11 +24,11 @@ class Plan:
 
     With u the nodal displacements in the moving frame and (d, v, a) the ground's motion, OpenSees
     solves for the free dofs under the load ``by_acceleration @ a + by_velocity @ v``, with the
-    supports at ``influence_vectors.strained @ d``. Without ``modal`` it leaves out modal damping.
+    supports at ``vectors.strained @ d``. Without ``modal`` it leaves out modal damping.
     """
 
     structure: Structure
-    influence_vectors: InfluenceVectors
+    vectors: InfluenceVectors
     reader: ResponseReader
     modal: bool = True
 
@@ -67,7 +67,7 @@ class Plan:
     def _right_handlers(self) -> tuple[str, ...]:
         """The cheapest first."""
         restraints = self.structure.restraints
-        still = self.influence_vectors.uniform and not len(restraints.settled)
+        still = self.vectors.uniform and not len(restraints.settled)
         # Under Transformation, modal damping misplaces the mode shapes of tied nodes, and a node
         # that is tied to a moving support takes each of its steps twice.
         modal = len(restraints.tied) and len(self.modal_ratios)
@@ -99,9 +99,7 @@ class Plan:
     @property
     def _ties_follow_supports(self) -> bool:
         restraints, layout = self.structure.restraints, self.structure.layout
-        moved = restraints.from_ground @ self.influence_vectors.strained[restraints.fixed].any(
-            axis=1
-        )
+        moved = restraints.from_ground @ self.vectors.strained[restraints.fixed].any(axis=1)
         tied_nodes = {layout.owners[place][0] for place in restraints.tied}
         return any(layout.owners[place][0] in tied_nodes for place in np.flatnonzero(moved))
 
@@ -140,9 +138,7 @@ class Plan:
         ``UniformExcitation`` is not used: it loads a 2-D elasticBeamColumn's mass twice.
         """
         structure = self.structure
-        return -(
-            structure.restraints.from_free.T @ (structure.mass @ self.influence_vectors.carried)
-        )
+        return -(structure.restraints.from_free.T @ (structure.mass @ self.vectors.carried))
 
     @cached_property
     def by_velocity(self) -> Array:
@@ -150,11 +146,11 @@ class Plan:
 
         Mass-proportional and modal damping then act on the vibration about the static shape.
         """
-        structure, strained = self.structure, self.influence_vectors.strained
-        if self.influence_vectors.uniform:
+        structure, strained = self.structure, self.vectors.strained
+        if self.vectors.uniform:
             return np.zeros_like(self.by_acceleration)
         gather = structure.restraints.from_free.T
-        load = gather @ (structure.damping @ strained - self.influence_vectors.dragged)
+        load = gather @ (structure.damping @ strained - self.vectors.dragged)
         if not len(self.modal_ratios):
             return load
         if self.handler[0] == "Penalty":  # the supports have equations, and join in
@@ -169,19 +165,17 @@ class Plan:
     @cached_property
     def feedthrough(self) -> Array:
         """``[responses, inputs]``: the frame's own share of an absolute acceleration."""
-        return self.reader.slopes[2] @ self.influence_vectors.carried
+        return self.reader.slopes[2] @ self.vectors.carried
 
 
 @lru_cache(maxsize=2)
 def plan_of(model: Model, inputs: tuple[Input, ...], responses: tuple[Response, ...]) -> Plan:
     """Raises `InputError` for whatever makes the question unanswerable."""
     structure = structure_of(model)
-    influence_vectors = influence_vectors_of(structure, inputs)
-    if not influence_vectors.uniform and (
-        residual := [one.name for one in responses if one.residual]
-    ):
+    vectors = influence_vectors_of(structure, inputs)
+    if not vectors.uniform and (residual := [one.name for one in responses if one.residual]):
         raise InputError(
             f"response {residual[0]!r} is residual, but supports that move differently never come "
             "to rest together. Ask for its peak."
         )
-    return Plan(structure, influence_vectors, reader_of(structure, inputs[0], responses))
+    return Plan(structure, vectors, reader_of(structure, inputs[0], responses))

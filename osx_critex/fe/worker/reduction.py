@@ -51,7 +51,7 @@ class Reduction:
     def fractions(self, modal_ratios: Array) -> Fractions:
         """H(ω), with these ratios of modal damping from the first mode on."""
         rows, lag, shapes = self.plan.reader.slopes, self.modes.lag, self.modes.shapes
-        direct = (rows @ self.plan.influence_vectors.strained)[::-1].copy()
+        direct = (rows @ self.plan.vectors.strained)[::-1].copy()
         direct[0] += self.plan.feedthrough
         spread = self.plan.structure.restraints.from_free
         outputs = np.stack([row @ spread @ shapes for row in rows])
@@ -84,7 +84,7 @@ class Reduction:
         omega = 1 / self.modes.lag[0]
         terms = reach * sum(np.abs(row).sum(axis=1) * omega**n for n, row in enumerate(rows))
         # In a very stiff member, huge terms cancel to leave an ordinary force.
-        ordinary = max(np.abs(load).sum(), np.abs(plan.influence_vectors.carried).max())
+        ordinary = max(np.abs(load).sum(), np.abs(plan.vectors.carried).max())
         return np.maximum(1e-15 * terms, 1e-9 * np.minimum(terms, ordinary))
 
 
@@ -131,10 +131,10 @@ def _resonant_peak(response: ComplexArray, omega: Array, reduction: Reduction) -
 
 def _loads(plan: Plan) -> Array:
     """``[2, free dofs, inputs]``: the loads on x for a unit ground acceleration and velocity."""
-    structure, strained = plan.structure, plan.influence_vectors.strained
+    structure, strained = plan.structure, plan.vectors.strained
     gather = structure.restraints.from_free.T
     inertia = plan.by_acceleration - gather @ (structure.mass @ strained)
-    return np.stack([inertia, -(gather @ plan.influence_vectors.dragged)])
+    return np.stack([inertia, -(gather @ plan.vectors.dragged)])
 
 
 def _first_order(damping: Array, lag: Array) -> Array:

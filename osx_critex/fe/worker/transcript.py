@@ -6,8 +6,7 @@ from typing import Any
 import numpy as np
 
 from osx_critex.fe.journal import Command
-from osx_critex.fe.transcript import Transcript
-from osx_critex.fe.transient import TransientTask
+from osx_critex.fe.transient import Transcript, TransientTask
 from osx_critex.fe.worker.engine import explained, replay
 from osx_critex.fe.worker.loading import apply_motion
 from osx_critex.fe.worker.modal_damping import damp_modes
@@ -73,9 +72,9 @@ def _in_model_units(commands: list[Command], length: float) -> list[Command]:
 def _axis_for_uniform_excitation(ops: Any, plan: Plan, task: TransientTask) -> int | None:
     """That pattern is sure to be right only where all the mass is on the nodes."""
     direction = task.inputs[0].direction
-    if len(task.inputs) > 1 or not plan.influence_vectors.uniform or 1.0 not in direction:
+    if len(task.inputs) > 1 or not plan.vectors.uniform or 1.0 not in direction:
         return None
-    structure, carried = plan.structure, plan.influence_vectors.carried[:, 0]
+    structure, carried = plan.structure, plan.vectors.carried[:, 0]
     nodal = np.concatenate([ops.nodeMass(node) for node in structure.layout.places]) * carried
     on_nodes = np.abs(structure.mass @ carried - nodal).max() <= 1e-9 * np.abs(nodal).max()
     return direction.index(1.0) + 1 if on_nodes else None

@@ -153,7 +153,7 @@ def _pulses(plan: Plan, reduction: Reduction, omega_max: float) -> GroundMotion:
     lag = reduction.modes.lag[0]
     dt = max(lag / 3, 6 / omega_max)
     pulse = np.convolve([1, -1], [math.comb(7, k) / 14 for k in range(8)])
-    acceleration = np.zeros((plan.influence_vectors.carried.shape[1], _CHECK_STEPS + 1))
+    acceleration = np.zeros((plan.vectors.carried.shape[1], _CHECK_STEPS + 1))
     for i, row in enumerate(acceleration):
         start = 1 + 3 * i % 20
         row[start : start + len(pulse)] = pulse * (-0.8) ** (i % 5)

@@ -13,8 +13,7 @@ from osx_critex.errors import InputError
 from osx_critex.fe.ground import GroundMotion
 from osx_critex.fe.history import NO_STOPS, History, Stops
 from osx_critex.fe.solver import Setting
-from osx_critex.fe.transient import TransientTask
-from osx_critex.fe.trial import Trial
+from osx_critex.fe.transient import TransientTask, Trial
 from osx_critex.fe.worker import engine, forking
 from osx_critex.fe.worker.engine import explained, replay
 from osx_critex.fe.worker.loading import apply_motion
@@ -40,7 +39,7 @@ def history_of(task: TransientTask) -> History:
 
 def integrate(plan: Plan, motion: GroundMotion, stops: Stops = NO_STOPS) -> History:
     """Run one analysis in this process, or in a fork of it."""
-    if len(motion.acceleration) != (inputs := plan.influence_vectors.carried.shape[1]):
+    if len(motion.acceleration) != (inputs := plan.vectors.carried.shape[1]):
         raise InputError(
             f"the ground motion has {len(motion.acceleration)} rows for {inputs} inputs."
         )

@@ -46,7 +46,7 @@ class Watch:
         self._values[:, 0] = plan.reader.static
         self._sways = np.zeros(motion.steps + 1)
         self._sway_limit = stops.sway + _support_travel(plan, motion)
-        may_be_quiet = stops.when_quiet and plan.influence_vectors.uniform and not self._rests
+        may_be_quiet = stops.when_quiet and plan.vectors.uniform and not self._rests
         self._quiet_from = _quiet_from(motion) if may_be_quiet else motion.steps
         self._done = 0
         self._ending: History | None = None
@@ -181,10 +181,10 @@ def _masses(plan: Plan) -> tuple[Channel, ...]:
 
 def _support_travel(plan: Plan, motion: GroundMotion) -> float:
     """How far supports that move apart may carry a mass with them."""
-    if plan.influence_vectors.uniform:
+    if plan.vectors.uniform:
         return 0.0
     farthest = np.abs(motion.integrals()[1]).max(axis=1)
-    return float((np.abs(plan.influence_vectors.strained) @ farthest).max())
+    return float((np.abs(plan.vectors.strained) @ farthest).max())
 
 
 def _quiet_from(motion: GroundMotion) -> int:

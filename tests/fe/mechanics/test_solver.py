@@ -16,8 +16,7 @@ from osx_critex.fe.responses import Response
 from osx_critex.fe.scripts import ModelSource, load
 from osx_critex.fe.solver import Solver
 from osx_critex.fe.transfer import transfer_function
-from osx_critex.fe.transient import GroundMotion, TransientTask, run_transients
-from osx_critex.fe.trial import try_analysis
+from osx_critex.fe.transient import GroundMotion, TransientTask, run_transients, try_analysis
 from osx_critex.units import Units
 
 X = (Input.along(1),)
