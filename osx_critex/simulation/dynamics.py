@@ -4,23 +4,13 @@ from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field, replace
 from typing import Protocol, Self
 
+from osx_critex import fe
 from osx_critex.arrays import Array, ComplexArray
-from osx_critex.fe import (
-    BudgetExceeded,
-    Executor,
-    History,
-    Input,
-    Lost,
-    Model,
-    Response,
-    Stops,
-    TransientTask,
-)
 from osx_critex.fe.adjoint import MOST_TANGENT_VALUES, AdjointTask, adjoint
 from osx_critex.fe.transient import run_tasks
 from osx_critex.simulation.ground import Ground
 
-Variants = Callable[[Array], Sequence[Model]]
+Variants = Callable[[Array], Sequence[fe.Model]]
 """The model at each row of standard normal values of its random parameters."""
 
 
@@ -32,12 +22,12 @@ class Subject:
     failed short of one.
     """
 
-    executor: Executor
+    executor: fe.Executor
     variants: Variants
     parameters: int
-    inputs: tuple[Input, ...]
-    responses: tuple[Response, ...]
-    stops: Stops = field(default_factory=Stops)
+    inputs: tuple[fe.Input, ...]
+    responses: tuple[fe.Response, ...]
+    stops: fe.Stops = field(default_factory=fe.Stops)
     failures: list[str] = field(default_factory=list)
 
 
@@ -54,11 +44,11 @@ class Dynamics(Protocol):
         """The same structure under another description of the motion."""
 
     def histories(
-        self, z: ComplexArray, parameters: Array, steps: int, stops: Stops | None = None
-    ) -> list[History]:
+        self, z: ComplexArray, parameters: Array, steps: int, stops: Sequence[fe.Stops] = ()
+    ) -> list[fe.History]:
         """Each motion's first so many steps. `BudgetExceeded` carries those that were finished.
 
-        Without ``stops``, only a collapse ends one early, and nothing comes to rest after it.
+        Without ``stops`` for each, only a collapse ends one early, and none comes to rest.
         """
 
     def sensitivity(
@@ -88,19 +78,19 @@ class Integrated:
         return step * self.dofs**2 <= MOST_TANGENT_VALUES
 
     def histories(
-        self, z: ComplexArray, parameters: Array, steps: int, stops: Stops | None = None
-    ) -> list[History]:
+        self, z: ComplexArray, parameters: Array, steps: int, stops: Sequence[fe.Stops] = ()
+    ) -> list[fe.History]:
         subject = self.subject
-        stops = stops or replace(subject.stops, at_rest=False)
+        stops = stops or [replace(subject.stops, at_rest=False)] * len(z)
         question = subject.inputs, subject.responses
         tasks = [
-            TransientTask(model, *question, self.ground.motion(one, steps), stops=stops)
-            for model, one in zip(subject.variants(parameters), z, strict=True)
+            fe.TransientTask(model, *question, self.ground.motion(one, steps), stops=own)
+            for model, one, own in zip(subject.variants(parameters), z, stops, strict=True)
         ]
-        histories: list[History] = []
+        histories: list[fe.History] = []
         try:
             histories = run_tasks(subject.executor, tasks)
-        except BudgetExceeded as exceeded:
+        except fe.BudgetExceeded as exceeded:
             histories = exceeded.finished
             raise
         finally:
@@ -116,7 +106,7 @@ class Integrated:
             motion = self.ground.motion(z, step)
             task = AdjointTask(model, subject.inputs, subject.responses, response, motion)
             (answer,) = subject.executor.map(adjoint, [task], analyses=1)
-            if isinstance(answer, Lost) or answer is None:
+            if isinstance(answer, fe.Lost) or answer is None:
                 subject.failures.append(
                     getattr(answer, "reason", "its tangent could not be traced")
                 )

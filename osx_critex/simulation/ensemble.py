@@ -1,7 +1,7 @@
 """Random motions run through a structure, and what is kept of each."""
 
 import math
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 from scipy.ndimage import uniform_filter1d
@@ -61,8 +61,10 @@ class Ensemble:
         ground, parameters = self.dynamics.ground, normals[:, self._size :]
         z = coefficients(self.matrix, normals[:, : self._size])
         histories: list[History] = []
+        # The first is followed to its end, to serve as the example.
+        stops = [replace(self.stops, when_quiet=False)] * (not len(self)) + [self.stops] * len(z)
         try:
-            histories = self.dynamics.histories(z, parameters, ground.steps, self.stops)
+            histories = self.dynamics.histories(z, parameters, ground.steps, stops[: len(z)])
         except BudgetExceeded as exceeded:
             histories = exceeded.finished
             raise
@@ -72,8 +74,9 @@ class Ensemble:
             for one, history, control in zip(z, histories, controls, strict=False):
                 self._keep(history, control)
                 if self.example is None and np.isfinite(history.values).all():
+                    end = round((history.stopped_at or ground.time[-1]) / ground.dt) + 1
                     rows = ground.series.acceleration(one), history.values
-                    driving, values = (row[:, ground.first :] for row in rows)
+                    driving, values = (row[:, ground.first : end] for row in rows)
                     self.example = ground.time[: values.shape[1]], driving, values
 
     def outcomes(self, count: int | None = None) -> Outcomes:

@@ -1,6 +1,7 @@
 """A linear structure's histories and sensitivities, from its frequency response alone."""
 
 import math
+from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import Self
@@ -41,7 +42,7 @@ class Superposed:
         return replace(self, ground=ground)
 
     def histories(
-        self, z: ComplexArray, parameters: Array, steps: int, stops: Stops | None = None
+        self, z: ComplexArray, parameters: Array, steps: int, stops: Sequence[Stops] = ()
     ) -> list[History]:
         histories = []
         for transfer, one in zip(self._transfers(parameters), z, strict=True):

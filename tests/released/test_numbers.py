@@ -19,10 +19,6 @@ from .record import DATA, numbers_in, read, run_changed, study_path
 EVERYTHING = os.environ.get("OSX_CRITEX_ALL_RELEASED") == "1"
 STUDIES = sorted(path.stem for path in (DATA / "numbers").glob("*.json"))
 SLOW = ("braced_bay.study", "two_support.study", "yielding_frame.study")
-# Promises that are broken: the keys that must differ, until they are mended.
-# An analysis ends once its shaking is over, and the sample's response is flat from then on.
-FLAT_SAMPLE = {"tables.sample.response_1.mean", "tables.sample.response_1.ramp"}
-BROKEN = {"cubic_frame.study": FLAT_SAMPLE, "cubic_frame.hardening": FLAT_SAMPLE}
 
 
 def cut_down(record):
@@ -53,11 +49,7 @@ def test_a_bundled_study_gives_what_it_gave(name, tmp_path):
     else:
         osx_critex.run(study_path(name), tmp_path, workers=2 if name in SLOW else 1)
 
-    found, broken = differences(record, numbers_in(tmp_path)), BROKEN.get(name, set())
-    assert {path: change for path, change in found.items() if path not in broken} == {}
-    assert set(found) == broken, "these are mended; take them out of BROKEN"
-    if broken:
-        pytest.xfail(f"{', '.join(sorted(broken))} differ")
+    assert differences(record, numbers_in(tmp_path)) == {}
 
 
 def scaled(key, factor):
