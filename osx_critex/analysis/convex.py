@@ -7,31 +7,18 @@ import numpy as np
 import pandas as pd
 from scipy.special import log_ndtr, ndtr
 
+from osx_critex import critical
 from osx_critex.analysis.earthquake import Earthquake
 from osx_critex.analysis.findings import Frozen
 from osx_critex.analysis.optimum import Analytical, Answer, Optimum, ResponseIndices
 from osx_critex.analysis.problem import SteadyProblem, asked_grid
 from osx_critex.analysis.tables import Sensitivity
 from osx_critex.arrays import Array, ComplexArray
-from osx_critex.critical import (
-    Constraints,
-    SteadyState,
-    critical_on_grid,
-    critical_spectrum,
-    mixed_spectrum,
-    named_constraints,
-    resonance_grid,
-    worst_spectrum,
-)
+from osx_critex.critical import Constraints, SteadyState, stationary_matrix
 from osx_critex.critical.broadening import broadened
 from osx_critex.critical.mixed import MixedSpectrum
 from osx_critex.critical.stationary import SETTLED, Aim, Critical
-from osx_critex.critical.stationary_matrix import (
-    CriticalMatrix,
-    JointState,
-    critical_matrix,
-    matrix_on_grid,
-)
+from osx_critex.critical.stationary_matrix import CriticalMatrix, JointState
 from osx_critex.errors import InputError
 from osx_critex.inputs.analysis import SpectrumFamilyTable
 from osx_critex.motion import Grid, SpectralMatrix, Spectrum
@@ -132,8 +119,8 @@ def own_spectrum(
     if earthquake.given is not None:
         return earthquake.given.on(grid), None
     if analysis.family == "optimal":
-        return worst_spectrum(gain, grid, earthquake.constraints[0]).spectrum, None
-    mix = mixed_spectrum(gain, grid, earthquake.constraints[0], analysis.mixed.build())
+        return critical.worst_spectrum(gain, grid, earthquake.constraints[0]).spectrum, None
+    mix = critical.mixed_spectrum(gain, grid, earthquake.constraints[0], analysis.mixed.build())
     return mix.spectrum, mix
 
 
@@ -163,12 +150,12 @@ def _given_or_mixed(problem: SteadyProblem, grid: Grid | None) -> SteadyOptimum:
         return state, *min(each, key=lambda own: state.index(own[0]))
 
     poles = np.concatenate([problem.transfer.poles, family_poles(earthquake, analysis)])
-    fine = on(resonance_grid(earthquake.band, poles, 1, earthquake.duration))
+    fine = on(critical.resonance_grid(earthquake.band, poles, 1, earthquake.duration))
     state, spectrum, mix = fine if grid is None else on(grid)
     notes = [*_coarse_grid(state.stds(spectrum), fine[0].stds(fine[1]), state.grid)]
     if mix is None:
         return SteadyOptimum(problem, candidates=[_named("given", spectrum)], notes=notes)
-    optimal = critical_on_grid(state, earthquake.constraints[0])
+    optimal = critical.critical_on_grid(state, earthquake.constraints[0])
     candidates = [_named("mixed", spectrum), _named("variance", optimal.spectrum)]
     known, notes = (
         (MixedSearch(mix.case, mix.share), None, optimal.largest_stds),
@@ -179,13 +166,15 @@ def _given_or_mixed(problem: SteadyProblem, grid: Grid | None) -> SteadyOptimum:
 
 def _optimal(problem: SteadyProblem, grid: Grid | None) -> SteadyOptimum:
     constraints, aim = problem.earthquake.constraints[0], problem.analysis.objective
-    found = refined = critical_spectrum(problem.transfer, problem.limits, constraints, aim)
+    found = refined = critical.critical_spectrum(problem.transfer, problem.limits, constraints, aim)
     if grid is not None:
         state = SteadyState(problem.transfer, problem.limits, grid)
-        found = critical_on_grid(state, constraints, aim, problem.analysis.solver == "slsqp")
+        found = critical.critical_on_grid(
+            state, constraints, aim, problem.analysis.solver == "slsqp"
+        )
     candidates = [_named(aim, found.spectrum)]
     other_aim: Aim = "failure-probability" if aim == "variance" else "variance"
-    other = critical_on_grid(found.steady, constraints, other_aim).spectrum
+    other = critical.critical_on_grid(found.steady, constraints, other_aim).spectrum
     if np.abs(other.variances - found.spectrum.variances).sum() > 0.01 * constraints.energy:
         candidates.append(_named(other_aim, other))
     coarse = _coarse_grid(found.largest_stds, refined.largest_stds, found.steady.grid)
@@ -213,9 +202,9 @@ def _on_supports(problem: SteadyProblem, grid: Grid | None) -> SteadyOptimum:
         )
     question = transfer, problem.limits, earthquake.optimum
     poles = np.concatenate([transfer.poles, earthquake.poles])
-    found = refined = critical_matrix(*question, earthquake.band, poles)
+    found = refined = stationary_matrix.critical_matrix(*question, earthquake.band, poles)
     if grid is not None:
-        found = matrix_on_grid(*question, grid)
+        found = stationary_matrix.matrix_on_grid(*question, grid)
     worst, name = found.worst, problem.structure.responses[found.response].name
     gap: float | None = worst.gap
     matrix, status, summary, rows = worst.matrix, _status(found), None, []
@@ -226,11 +215,11 @@ def _on_supports(problem: SteadyProblem, grid: Grid | None) -> SteadyOptimum:
         notes.append(assumption("largest-variance-matrix", response=name))
         rows = [
             Sensitivity(key, value, worst.sensitivities[key] * value / (2 * worst.value))
-            for key, value in named_constraints(constraints, bounds).items()
+            for key, value in critical.named_constraints(constraints, bounds).items()
         ]
     elif earthquake.searched:
         state = _state(problem, matrix)[0].at_worst_coherency(found.response, bounds)
-        shared = critical_on_grid(state, constraints[0], aim, analysis.solver == "slsqp")
+        shared = critical.critical_on_grid(state, constraints[0], aim, analysis.solver == "slsqp")
         matrix, rows = state.matrix(shared.spectrum), [*_sensitivities(shared, constraints[0])]
         status = shared.status if status == CONVERGED else status
         gap = None if shared.gap is None else shared.gap + worst.gap
@@ -280,7 +269,7 @@ def _broader(problem: SteadyProblem, own: SpectralMatrix, screen: Screen) -> Ite
     response, constraints = int(np.argmin(state.assess(spectrum).betas)), earthquake.constraints[0]
     shared = state.at_worst_coherency(response, earthquake.coherence)
     gain = shared.gains[response]
-    narrow = worst_spectrum(gain, own.grid, constraints).spectrum
+    narrow = critical.worst_spectrum(gain, own.grid, constraints).spectrum
     duration = earthquake.duration
     if found := broadened(narrow, gain, constraints, duration, lambda s: screen(shared.matrix(s))):
         yield Candidate(phrase("broadened", peak_psd=found.psd.max()), shared.matrix(found))
@@ -322,7 +311,7 @@ def _index_change(found: Critical, constraints: Constraints, name: str, beta: fl
     for step in (_RELAXED[name], -_RELAXED[name]):
         try:
             moved = replace(constraints, **{name: constraints.given[name] * (1 + step)})  # type: ignore[arg-type]
-            worst = worst_spectrum(steady.gains[found.response], steady.grid, moved)
+            worst = critical.worst_spectrum(steady.gains[found.response], steady.grid, moved)
         except InputError:
             continue
         return (steady.assess(worst.spectrum).beta - beta) / (100 * step)

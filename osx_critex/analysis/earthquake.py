@@ -6,33 +6,20 @@ from dataclasses import replace
 
 import numpy as np
 
+from osx_critex import critical, motion
 from osx_critex.analysis.context import Context
 from osx_critex.analysis.findings import Frozen
 from osx_critex.analysis.records import load_records, record_notes
 from osx_critex.analysis.structure import LoadedModel, Structure
 from osx_critex.arrays import ComplexArray
-from osx_critex.critical import (
-    CoherenceBounds,
-    Constraints,
-    WorstMatrix,
-    worst_joining,
-    worst_matrix,
-)
+from osx_critex.critical import CoherenceBounds, Constraints, WorstMatrix
 from osx_critex.critical.matrix import distinct_constraints, flattest_matrix
 from osx_critex.critical.worst import require_feasible
 from osx_critex.errors import InputError
 from osx_critex.fe import Executor, Input, Transfer, transfer_function
 from osx_critex.inputs import Coherence, Excitation
 from osx_critex.inputs.base import nearest
-from osx_critex.motion import (
-    Envelope,
-    Grid,
-    Record,
-    SiteSpectrum,
-    SpectralMatrix,
-    Spectrum,
-    estimate_constraints,
-)
+from osx_critex.motion import Envelope, Grid, Record, SiteSpectrum, SpectralMatrix, Spectrum
 from osx_critex.motion.presets import PRESETS
 from osx_critex.notes import Note, warning
 
@@ -71,7 +58,7 @@ class Earthquake(Frozen):
         estimated = tuple(wanted) if records and excitation.spectrum is None else ()
         if estimated:
             setting = excitation.band, excitation.reference_psd, envelope, excitation.duration
-            found = estimate_constraints(records, *setting, energy=known.get("energy"))
+            found = motion.estimate_constraints(records, *setting, energy=known.get("energy"))
             known |= {name: getattr(found, name) for name in estimated}
             notes += [warning("record-estimate", text=text) for text in found.warnings]
         given = given_spectrum(excitation, known.get("energy"), context)
@@ -145,8 +132,8 @@ class Earthquake(Frozen):
     def optimum(self, sensitivity: ComplexArray, grid: Grid) -> WorstMatrix:
         """The admissible matrix of largest variance, for ``sensitivity[inputs, bins]``."""
         if self.given is not None:
-            return worst_joining(sensitivity, self.given_autos(grid), self.coherence)
-        return worst_matrix(sensitivity, grid, self.constraints, self.coherence)
+            return critical.worst_joining(sensitivity, self.given_autos(grid), self.coherence)
+        return critical.worst_matrix(sensitivity, grid, self.constraints, self.coherence)
 
     def neutral(self, grid: Grid) -> SpectralMatrix:
         """An admissible matrix that favours no frequency."""

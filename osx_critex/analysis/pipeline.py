@@ -5,20 +5,14 @@ from dataclasses import field, replace
 
 import numpy as np
 
-from osx_critex.analysis import convex, searches
+from osx_critex.analysis import convex, searches, transients
 from osx_critex.analysis.design_points import DesignPoints
 from osx_critex.analysis.findings import Frozen
 from osx_critex.analysis.first_answer import FirstSpectra
 from osx_critex.analysis.modules import module_in
 from osx_critex.analysis.optimum import Answer, Optimum
 from osx_critex.analysis.problem import Problem, SteadyProblem, TransientProblem
-from osx_critex.analysis.transients import (
-    ANALYSES_FAILED,
-    MOST_UNRESOLVED,
-    Integration,
-    forecast,
-    too_few_motions,
-)
+from osx_critex.analysis.transients import ANALYSES_FAILED, MOST_UNRESOLVED, Integration
 from osx_critex.errors import AnalysisError
 from osx_critex.fe import BudgetExceeded, Executor, Stage
 from osx_critex.motion import SpectralMatrix
@@ -77,7 +71,7 @@ def select(
             _announce(problem, searching)
             optimum = driver.search(problem, first)
         elif first is None:
-            raise BudgetExceeded(too_few_motions(executor))
+            raise BudgetExceeded(transients.too_few_motions(executor))
         if first and not optimum.candidates:
             selection = SpectrumSelection(first.candidate, optimum)
         else:
@@ -196,7 +190,9 @@ def _first_answers(
     motion = ground.motion(coefficients(matrix, normals), ground.steps)
     rest = [stage for stage in later if not (first.final and stage.label == VERIFICATION)]
     stages = [*first.stages, *searching, *rest]
-    told = forecast(problem.structure, problem.earthquake.inputs, motion, stages, problem.executor)
+    told = transients.forecast(
+        problem.structure, problem.earthquake.inputs, motion, stages, problem.executor
+    )
     return told, first.answers()
 
 

@@ -5,20 +5,12 @@ from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from pathlib import Path
 
+from osx_critex import fe
 from osx_critex.analysis.collapse import CollapseLimits, collapse_limits
 from osx_critex.analysis.findings import Frozen
 from osx_critex.arrays import Array
 from osx_critex.errors import InputError
-from osx_critex.fe import (
-    Description,
-    Executor,
-    Journal,
-    Model,
-    ModelSource,
-    Response,
-    describe,
-    load,
-)
+from osx_critex.fe import Description, Executor, Journal, Model, ModelSource, Response
 from osx_critex.fe.plausibility import weigh
 from osx_critex.fe.scripts import load_many
 from osx_critex.inputs import Collapse, ModelTable, ResponseTable
@@ -47,7 +39,7 @@ class LoadedModel:
     @classmethod
     def of(cls, table: ModelTable, folder: Path, executor: Executor) -> "LoadedModel":
         model = model_of(table, source := table.source(folder))
-        return cls(table, source, model, describe(executor, model))
+        return cls(table, source, model, fe.describe(executor, model))
 
     def __repr__(self) -> str:
         nature = "linear" if self.description.linear else "nonlinear"
@@ -56,7 +48,7 @@ class LoadedModel:
 
     def require_unchanged(self) -> None:
         """Random parameters run the script again, which must then build the same structure."""
-        if self.table.joint() and load(self.source).digest != self.journal.digest:
+        if self.table.joint() and fe.load(self.source).digest != self.journal.digest:
             raise InputError(f"{self.source.name} has changed since load_model. Load it again.")
 
     @property
@@ -95,7 +87,7 @@ class LoadedModel:
 def model_of(table: ModelTable, source: ModelSource) -> Model:
     """Runs the script."""
     solver = (table.solver or SolverTable()).build()
-    return Model(load(source), Units.parse(table.units), table.damping, solver)
+    return Model(fe.load(source), Units.parse(table.units), table.damping, solver)
 
 
 class Group(Frozen):

@@ -4,14 +4,7 @@ from typing import Annotated, Literal
 
 from pydantic import Field
 
-from osx_critex.hazard.code_spectra import (
-    MOMENT_FRAMES,
-    DesignSpectrum,
-    Frame,
-    Soil,
-    Standard2800,
-    TabulatedDesignSpectrum,
-)
+from osx_critex.hazard import code_spectra
 from osx_critex.inputs.base import BuildingTable
 
 
@@ -21,11 +14,11 @@ class Standard2800Table(BuildingTable):
     kind: Literal["standard-2800"]
     base_acceleration: float
     """The zone's A: 0.35, 0.30, 0.25 or 0.20, in g."""
-    soil: Soil
+    soil: code_spectra.Soil
     """The soil type."""
     importance: float = Field(default=1.0, gt=0)
     """The importance factor I."""
-    frame: Frame | None = None
+    frame: code_spectra.Frame | None = None
     """A steel moment frame's type, in place of `ru` and `cd`."""
     ru: float | None = Field(default=None, ge=1)
     """The behaviour factor Ru."""
@@ -35,18 +28,18 @@ class Standard2800Table(BuildingTable):
     """The building's storeys. They set the standard's drift limit, which is the capacity of each
     drift that has no other."""
 
-    def build(self) -> DesignSpectrum:
+    def build(self) -> code_spectra.DesignSpectrum:
         """The design acceleration (m/s²) as a function of period."""
         needed = {"base_acceleration", "soil", *(["frame"] if self.frame else ["ru", "cd"])}
         subject = f"Standard 2800 {'with' if self.frame else 'without'} frame"
         self.require(subject, needed, {"importance", "storeys"})
-        ru = MOMENT_FRAMES[self.frame][0] if self.frame else self.ru or 1.0
-        return Standard2800(self.base_acceleration, self.soil, ru, self.importance)
+        ru = code_spectra.MOMENT_FRAMES[self.frame][0] if self.frame else self.ru or 1.0
+        return code_spectra.Standard2800(self.base_acceleration, self.soil, ru, self.importance)
 
     @property
     def amplification(self) -> float:
         """Cd."""
-        return MOMENT_FRAMES[self.frame][1] if self.frame else self.cd or 1.0
+        return code_spectra.MOMENT_FRAMES[self.frame][1] if self.frame else self.cd or 1.0
 
 
 class TabulatedDesignSpectrumTable(BuildingTable):
@@ -60,8 +53,8 @@ class TabulatedDesignSpectrumTable(BuildingTable):
     cd: float | None = Field(default=None, ge=1)
     """The factor on elastic displacements; 1 if absent."""
 
-    def build(self) -> DesignSpectrum:
-        return TabulatedDesignSpectrum(self.periods, self.accelerations)
+    def build(self) -> code_spectra.DesignSpectrum:
+        return code_spectra.TabulatedDesignSpectrum(self.periods, self.accelerations)
 
     @property
     def amplification(self) -> float:

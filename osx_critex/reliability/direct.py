@@ -5,22 +5,14 @@ import scipy
 from numpy.typing import ArrayLike
 
 from osx_critex.arrays import Array
-from osx_critex.reliability.standard import (
-    CONVERGED,
-    ITERATION_LIMIT,
-    UNDEFINED,
-    Batch,
-    Counted,
-    DesignPoint,
-    starting_point,
-)
+from osx_critex.reliability import standard
 
 _FIRST_STEP = 0.5
 
 
 def cobyla(
-    g: Batch, start: ArrayLike, *, tolerance: float = 0.01, max_calls: int = 300
-) -> DesignPoint:
+    g: standard.Batch, start: ArrayLike, *, tolerance: float = 0.01, max_calls: int = 300
+) -> standard.DesignPoint:
     """Powell's COBYLA on min |u| beyond g = 0, from a ``start`` where another search stalled.
 
     Its calls go out one at a time. The result's gradient is the slope along the ray from the
@@ -30,10 +22,12 @@ def cobyla(
     >>> round(cobyla(lambda u: 3 - u[:, 0] + abs(u[:, 1]), [3.5, 0.5]).beta, 1)
     3.0
     """
-    counted, u = Counted(g), starting_point(start)
+    counted, u = standard.Counted(g), standard.starting_point(start)
     at_origin = counted.at(np.zeros_like(u))
     if not np.isfinite(at_origin) or at_origin == 0 or not u.any():
-        return DesignPoint.of_tangent(u, at_origin, np.zeros_like(u), UNDEFINED, 0, counted.calls)
+        return standard.DesignPoint.of_tangent(
+            u, at_origin, np.zeros_like(u), standard.UNDEFINED, 0, counted.calls
+        )
     sign, scale = float(np.sign(at_origin)), abs(at_origin) / float(np.linalg.norm(u))
 
     def beyond(point: Array) -> float:
@@ -51,8 +45,8 @@ def cobyla(
     u, reach = found.x, max(10 * tolerance, 0.02 * found.fun)
     ray = u / max(float(np.linalg.norm(u)), tolerance)
     before, value, after = counted(u + reach * np.outer([-1, 0, 1], ray))
-    status = CONVERGED if found.nfev < max_calls else ITERATION_LIMIT
+    status = standard.CONVERGED if found.nfev < max_calls else standard.ITERATION_LIMIT
     if not sign * after < 0 < sign * before:
         status = "the limit state was not seen to change sign; it may never reach zero"
     gradient = ray * (after - before) / (2 * reach)
-    return DesignPoint.of_tangent(u, value, gradient, status, found.nfev, counted.calls)
+    return standard.DesignPoint.of_tangent(u, value, gradient, status, found.nfev, counted.calls)

@@ -11,19 +11,8 @@ from numpy.typing import ArrayLike
 
 from osx_critex.arrays import Array
 from osx_critex.errors import InputError
+from osx_critex.reliability import standard
 from osx_critex.reliability.probes import probe
-from osx_critex.reliability.standard import (
-    CONVERGED,
-    DIFFERENCE_STEP,
-    FLAT,
-    ITERATION_LIMIT,
-    UNDEFINED,
-    Batch,
-    Counted,
-    DesignPoint,
-    Gradient,
-    starting_point,
-)
 
 log = logging.getLogger(__name__)
 
@@ -61,18 +50,18 @@ class _Iterate:
         return float(np.linalg.norm(self.to_surface - self.tangential(self.u)))
 
 
-_Descent = Callable[[Counted, _Iterate, float, int], tuple[_Iterate, str, int]]
+_Descent = Callable[[standard.Counted, _Iterate, float, int], tuple[_Iterate, str, int]]
 
 
 def hlrf(
-    g: Batch,
+    g: standard.Batch,
     start: int | ArrayLike,
     *,
-    gradient: Gradient | None = None,
+    gradient: standard.Gradient | None = None,
     tolerance: float = TOLERANCE,
     max_iterations: int = 100,
-    step: float = DIFFERENCE_STEP,
-) -> DesignPoint:
+    step: float = standard.DIFFERENCE_STEP,
+) -> standard.DesignPoint:
     """The Hasofer-Lind-Rackwitz-Fiessler iteration with Zhang and Der Kiureghian's line search.
 
     ``start`` is a point, or the number of dimensions to start from the origin. Without a
@@ -82,39 +71,39 @@ def hlrf(
     >>> round(hlrf(lambda u: 3 - u[:, 0] + 0.1 * u[:, 1] ** 2, 2).beta, 6)
     3.0
     """
-    counted = Counted(g, gradient, step)
+    counted = standard.Counted(g, gradient, step)
     return _search(_hlrf_descent, counted, start, tolerance, max_iterations, gradient is None)
 
 
 def slsqp(
-    g: Batch,
+    g: standard.Batch,
     start: int | ArrayLike,
     *,
-    gradient: Gradient | None = None,
+    gradient: standard.Gradient | None = None,
     tolerance: float = TOLERANCE,
     max_iterations: int = 100,
-    step: float = DIFFERENCE_STEP,
-) -> DesignPoint:
+    step: float = standard.DIFFERENCE_STEP,
+) -> standard.DesignPoint:
     """scipy's SLSQP on min |u|²/2 with g = 0; arguments and test of convergence as in ``hlrf``."""
-    counted = Counted(g, gradient, step)
+    counted = standard.Counted(g, gradient, step)
     return _search(_slsqp_descent, counted, start, tolerance, max_iterations, gradient is None)
 
 
 def _search(
     descend: _Descent,
-    g: Counted,
+    g: standard.Counted,
     start: int | ArrayLike,
     tolerance: float,
     max_iterations: int,
     saddles: bool,
-) -> DesignPoint:
+) -> standard.DesignPoint:
     if not (0 < tolerance < 1 and max_iterations >= 1):
         raise InputError("tolerance must lie between 0 and 1, and max_iterations be 1 or more.")
-    u = starting_point(start)
+    u = standard.starting_point(start)
     at_origin = g.at(np.zeros_like(u))
     if np.isnan(at_origin):
         status = "the limit state is NaN at the medians of the variables"
-        return DesignPoint.of_tangent(u, at_origin, np.zeros_like(u), status, 0, g.calls)
+        return standard.DesignPoint.of_tangent(u, at_origin, np.zeros_like(u), status, 0, g.calls)
     iterations = 0
     while True:
         here = _first_iterate(g, u, g.at(u) if u.any() else at_origin)
@@ -123,7 +112,9 @@ def _search(
         else:
             here, status, spent = descend(g, here, tolerance, max_iterations - iterations)
             iterations += spent
-        point = DesignPoint.of_tangent(here.u, here.value, here.gradient, status, iterations, 0)
+        point = standard.DesignPoint.of_tangent(
+            here.u, here.value, here.gradient, status, iterations, 0
+        )
         if not point.converged:
             break
         status, nearer = probe(g, point, at_origin, tolerance, saddles)
@@ -134,7 +125,7 @@ def _search(
     return replace(point, status=status, calls=g.calls)
 
 
-def _first_iterate(g: Counted, u: Array, value: float) -> _Iterate:
+def _first_iterate(g: standard.Counted, u: Array, value: float) -> _Iterate:
     """The start, or a point near it where g has a gradient, if one shows."""
     if not np.isfinite(value):
         return _Iterate(u, value, np.zeros_like(u))
@@ -155,9 +146,9 @@ def _first_iterate(g: Counted, u: Array, value: float) -> _Iterate:
 
 def _obstacle(here: _Iterate) -> str | None:
     if not np.isfinite(here.slope + here.value):
-        return UNDEFINED
+        return standard.UNDEFINED
     if here.slope == 0:
-        return FLAT
+        return standard.FLAT
     if np.linalg.norm(here.u) > _FARTHEST:
         return f"the limit state does not reach zero within {_FARTHEST:g} standard deviations"
     return None
@@ -165,11 +156,11 @@ def _obstacle(here: _Iterate) -> str | None:
 
 def _ending(here: _Iterate, tolerance: float) -> str | None:
     """The status of a descent that cannot or need not go on from here."""
-    return _obstacle(here) or (CONVERGED if here.residual <= tolerance else None)
+    return _obstacle(here) or (standard.CONVERGED if here.residual <= tolerance else None)
 
 
 def _hlrf_descent(
-    g: Counted, here: _Iterate, tolerance: float, max_iterations: int
+    g: standard.Counted, here: _Iterate, tolerance: float, max_iterations: int
 ) -> tuple[_Iterate, str, int]:
     relaxation = 1.0
     for iteration in range(max_iterations):
@@ -179,10 +170,10 @@ def _hlrf_descent(
         if there is None:
             return here, _STALLED, iteration
         relaxation, here = _relaxation(here, there), there
-    return here, _ending(here, tolerance) or ITERATION_LIMIT, max_iterations
+    return here, _ending(here, tolerance) or standard.ITERATION_LIMIT, max_iterations
 
 
-def _line_search(g: Counted, here: _Iterate, step: Array) -> _Iterate | None:
+def _line_search(g: standard.Counted, here: _Iterate, step: Array) -> _Iterate | None:
     """Armijo's rule on the merit |u|²/2 + c |g|, with c large enough to make ``step`` a descent."""
     radius = float(np.linalg.norm(here.u))
     weight = 2 * max(radius, float(np.linalg.norm(here.u + step))) / here.slope
@@ -194,7 +185,7 @@ def _line_search(g: Counted, here: _Iterate, step: Array) -> _Iterate | None:
         value = g.at(u)
         if u @ u / 2 + weight * abs(value) <= merit + 1e-4 * fraction * descent:
             there = _Iterate(u, value, g.gradient(u, value))
-            if _obstacle(there) not in (FLAT, UNDEFINED):
+            if _obstacle(there) not in (standard.FLAT, standard.UNDEFINED):
                 return there
         fraction /= 2
     return None
@@ -215,7 +206,7 @@ def _relaxation(before: _Iterate, here: _Iterate) -> float:
 
 
 def _slsqp_descent(
-    g: Counted, here: _Iterate, tolerance: float, max_iterations: int
+    g: standard.Counted, here: _Iterate, tolerance: float, max_iterations: int
 ) -> tuple[_Iterate, str, int]:
     first, scale = here, max(here.slope, abs(here.value) / _FIRST_REACH)
 
@@ -242,7 +233,7 @@ def _slsqp_descent(
         options={"maxiter": max_iterations, "ftol": tolerance**2 / 100},
     )
     if not np.isfinite(found.x).all():
-        return first, UNDEFINED, found.nit
+        return first, standard.UNDEFINED, found.nit
     here = _Iterate(found.x, value(tuple(found.x)), gradient(tuple(found.x)))
-    unfinished = ITERATION_LIMIT if found.nit >= max_iterations else _STALLED
+    unfinished = standard.ITERATION_LIMIT if found.nit >= max_iterations else _STALLED
     return here, _ending(here, tolerance) or unfinished, found.nit

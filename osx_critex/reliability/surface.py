@@ -8,17 +8,8 @@ from numpy.typing import ArrayLike
 
 from osx_critex.arrays import Array
 from osx_critex.errors import InputError
+from osx_critex.reliability import standard
 from osx_critex.reliability.probes import probe
-from osx_critex.reliability.standard import (
-    CONVERGED,
-    FLAT,
-    ITERATION_LIMIT,
-    UNDEFINED,
-    Batch,
-    Counted,
-    DesignPoint,
-    starting_point,
-)
 
 _FARTHEST_CENTRE = 40.0
 
@@ -32,7 +23,7 @@ class Quadratic:
     square: Array
 
     @classmethod
-    def fit(cls, g: Counted, centre: Array, spread: float) -> "Quadratic":
+    def fit(cls, g: standard.Counted, centre: Array, spread: float) -> "Quadratic":
         """Through the centre and ``spread`` to each side on each axis: a batch of 2N + 1."""
         steps = spread * np.eye(len(centre))
         values = g(np.vstack([centre, centre + steps, centre - steps]))
@@ -72,7 +63,7 @@ class Quadratic:
 
 
 @dataclass(frozen=True, eq=False)
-class SurfacePoint(DesignPoint):
+class SurfacePoint(standard.DesignPoint):
     """The design point of the last ``surface``.
 
     ``misfit`` is the true g there over |∇g|: about how far, in standard deviations, the true
@@ -84,7 +75,7 @@ class SurfacePoint(DesignPoint):
 
 
 def bucher_bourgund(
-    g: Batch,
+    g: standard.Batch,
     start: int | ArrayLike,
     *,
     spread: float = 3.0,
@@ -111,22 +102,22 @@ def bucher_bourgund(
             "spread and tolerance must be above zero, shrink above 0 and at most 1, and "
             "max_iterations 1 or more."
         )
-    counted, centre = Counted(g), starting_point(start)
+    counted, centre = standard.Counted(g), standard.starting_point(start)
     at_origin = counted.at(np.zeros_like(centre)) if centre.any() else None
-    previous, status = np.nan, ITERATION_LIMIT
+    previous, status = np.nan, standard.ITERATION_LIMIT
     for iteration in range(1, max_iterations + 1):
         surface = Quadratic.fit(counted, centre, max(spread * shrink ** (iteration - 1), 1e-3))
         at_centre = float(surface(centre))
         at_origin = at_centre if at_origin is None else at_origin
         u, beta, gradient, misfit = centre, np.nan, np.full(len(centre), np.nan), np.nan
         if not np.isfinite(at_centre):
-            status = UNDEFINED
+            status = standard.UNDEFINED
             break
         zero = surface.nearest_zero()
         on_surface = zero is not None
         target = zero if on_surface else _tangent_zero(surface, centre)
         if target is None:
-            status = FLAT
+            status = standard.FLAT
             break
         u, gradient = target, surface.gradient(target if on_surface else centre)
         beta = float(np.copysign(np.linalg.norm(u), -gradient @ u))
@@ -135,7 +126,9 @@ def bucher_bourgund(
         settled = on_surface and abs(misfit) <= tolerance and abs(beta - previous) <= tolerance
         previous, centre = beta, _recentred(centre, at_centre, u, value)
         if settled:
-            point = DesignPoint(u, beta, gradient, CONVERGED, iteration, counted.calls)
+            point = standard.DesignPoint(
+                u, beta, gradient, standard.CONVERGED, iteration, counted.calls
+            )
             status, nearer = probe(counted, point, at_origin, tolerance, saddles=shrink < 1)
             if nearer is None:
                 break

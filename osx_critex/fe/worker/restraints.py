@@ -8,15 +8,9 @@ from scipy import sparse
 
 from osx_critex.errors import InputError
 from osx_critex.fe.journal import Journal
+from osx_critex.fe.worker import probing
 from osx_critex.fe.worker.layout import Indices, Layout, as_list
-from osx_critex.fe.worker.probing import (
-    Sparse,
-    held_places,
-    neighbours,
-    open_analysis,
-    probe,
-    shifter,
-)
+from osx_critex.fe.worker.probing import Sparse
 
 # So stiff that the elements' forces vanish beside those of the ties.
 _PENALTY = 2.0**300
@@ -69,10 +63,10 @@ def release(ops: Any, layout: Layout, journal: Journal) -> Restraints:
     for node in masters:
         ops.remove("mp", node)
 
-    fixed = np.flatnonzero(held_places(ops, layout))
+    fixed = np.flatnonzero(probing.held_places(ops, layout))
     for place in fixed:
         ops.remove("sp", *layout.owners[place])
-    settled = np.flatnonzero(held_places(ops, layout))
+    settled = np.flatnonzero(probing.held_places(ops, layout))
     if len(settled):  # OpenSees cannot take one `sp` out of a pattern
         for pattern in as_list(ops.getPatterns()):
             ops.remove("loadPattern", pattern)
@@ -108,7 +102,7 @@ def _measure_ties(
     """C of u[tied] = C u: moving a retained node loads its tied nodes by the penalty times C."""
     if not masters:
         return Sparse((layout.size, layout.size))
-    open_analysis(ops, ("Penalty", 1.0, _PENALTY), "FullGeneral" if dense else "Diagonal")
+    probing.open_analysis(ops, ("Penalty", 1.0, _PENALTY), "FullGeneral" if dense else "Diagonal")
     equations = layout.equations(ops)
     pairs = {(slave, master) for slave, nodes in masters.items() for master in nodes}
     if dense:  # the ties of joint elements give their tangent, but not their forces
@@ -116,15 +110,15 @@ def _measure_ties(
         tangent = np.reshape(ops.printA("-ret"), (layout.size, -1))[np.ix_(equations, equations)]
         forces = sparse.coo_array(-tangent / _PENALTY)
     else:
-        near = neighbours(pairs)
+        near = probing.neighbours(pairs)
         reach = {master: near[master] for master in sorted({master for _, master in pairs})}
-        shift = shifter(
+        shift = probing.shifter(
             layout,
             ops.setNodeDisp,
             layout.gather(ops.nodeDisp),
             lambda: np.array(ops.printB("-ret"))[equations] / _PENALTY,
         )
-        forces = probe(layout, reach, shift, _STEP).tocoo()
+        forces = probing.probe(layout, reach, shift, _STEP).tocoo()
     ops.wipeAnalysis()
     node = [owner for owner, _ in layout.owners]
     direct = [(node[i], node[j]) in pairs for i, j in zip(forces.row, forces.col, strict=True)]

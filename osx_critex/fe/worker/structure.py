@@ -13,18 +13,12 @@ from osx_critex.errors import InputError
 from osx_critex.fe.damping import damped_as_asked, without_mass_damping
 from osx_critex.fe.journal import Journal
 from osx_critex.fe.model import Model
+from osx_critex.fe.worker import probing
 from osx_critex.fe.worker.engine import explained, is_rayleigh, replay
 from osx_critex.fe.worker.layout import Layout
 from osx_critex.fe.worker.linearity import Linearity, linearity
 from osx_critex.fe.worker.modes import DENSE_LIMIT, Modes, lanczos_modes, stable_factor
-from osx_critex.fe.worker.probing import (
-    Sparse,
-    clamp,
-    force_shifter,
-    neighbours,
-    probe,
-    stiffness_and_mass,
-)
+from osx_critex.fe.worker.probing import Sparse
 from osx_critex.fe.worker.restraints import Restraints, release
 
 MOST_DAMPED_MODES = 100
@@ -185,7 +179,7 @@ class Structure:
             return self.damping
         with explained("measuring the model's damping"):
             ops = replay(journal)
-            clamp(ops, self.layout)
+            probing.clamp(ops, self.layout)
             return _measure_damping(ops, self.layout, self.model)
 
 
@@ -206,8 +200,8 @@ def measure_structure(model: Model) -> Structure:
         if not layout.elements:
             raise InputError(f"{journal.name} builds no elements. Is this the right script?")
         restraints = release(ops, layout, journal)
-        stiffness, mass = stiffness_and_mass(ops, layout)
-        clamp(ops, layout)
+        stiffness, mass = probing.stiffness_and_mass(ops, layout)
+        probing.clamp(ops, layout)
         _check_inertia(ops, layout, mass, model)
         damping = dashpots = _measure_damping(ops, layout, model)
         if damping.nnz and any(map(is_rayleigh, journal.commands)):
@@ -220,14 +214,14 @@ def measure_structure(model: Model) -> Structure:
 
 def _measure_damping(ops: Any, layout: Layout, model: Model) -> Sparse:
     """From forces: the matrix that OpenSees assembles omits a dashpot that has -doRayleigh."""
-    shift = force_shifter(ops, layout, ops.setNodeVel)
-    reach = neighbours([*layout.elements.values(), *((node,) for node in layout.places)])
-    return probe(layout, reach, shift, PROBE_VELOCITY / model.units.length)
+    shift = probing.force_shifter(ops, layout, ops.setNodeVel)
+    reach = probing.neighbours([*layout.elements.values(), *((node,) for node in layout.places)])
+    return probing.probe(layout, reach, shift, PROBE_VELOCITY / model.units.length)
 
 
 def _check_inertia(ops: Any, layout: Layout, mass: Sparse, model: Model) -> None:
     """The earthquake load comes from the mass matrix, so the elements must agree with it."""
-    shift = force_shifter(ops, layout, ops.setNodeAccel)
+    shift = probing.force_shifter(ops, layout, ops.setNodeAccel)
     acceleration = 1e3 / model.units.length
     expected = mass @ layout.translations
     if not expected.any():  # a model with no mass has its own refusal

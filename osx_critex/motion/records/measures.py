@@ -6,15 +6,10 @@ from dataclasses import dataclass
 import numpy as np
 
 from osx_critex.errors import InputError
+from osx_critex.motion.records import strong_motion
 from osx_critex.motion.records.fits import EnvelopeFit, SpectrumFit, fit_envelope, fit_kanai_tajimi
 from osx_critex.motion.records.processing import integrate
 from osx_critex.motion.records.record import Record
-from osx_critex.motion.records.strong_motion import (
-    cumulative_energy,
-    smoothed_spectrum,
-    strong_part,
-    strong_window,
-)
 from osx_critex.motion.spectrum import Spectrum
 from osx_critex.units import GRAVITY
 
@@ -58,12 +53,12 @@ def measure(record: Record, band: tuple[float, float]) -> Measures:
             f"it {state}, so PGV and PGD may be drift. Correct its baseline, or filter it."
         )
     try:
-        spectrum = smoothed_spectrum(record, band)
-        energy = float(np.mean(strong_part(record) ** 2))
+        spectrum = strong_motion.smoothed_spectrum(record, band)
+        energy = float(np.mean(strong_motion.strong_part(record) ** 2))
         fits = fit_envelope(record), fit_kanai_tajimi(spectrum)
-        strong = StrongMotion(strong_window(record), energy, spectrum, *fits)
+        strong = StrongMotion(strong_motion.strong_window(record), energy, spectrum, *fits)
     except InputError as error:
         strong = None
         warnings.append(str(error).replace(record.label, "it", 1))
-    arias_intensity = math.pi / (2 * GRAVITY) * float(cumulative_energy(record)[-1])
+    arias_intensity = math.pi / (2 * GRAVITY) * float(strong_motion.cumulative_energy(record)[-1])
     return Measures(record, pgv, pgd, arias_intensity, strong, tuple(warnings))

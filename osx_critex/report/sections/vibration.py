@@ -6,16 +6,8 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from osx_critex.report.blocks import (
-    Block,
-    Plot,
-    Section,
-    Table,
-    new_figure,
-    plain,
-    plot_peaks,
-    with_unit,
-)
+from osx_critex.report import blocks
+from osx_critex.report.blocks import Block, Plot, Section, Table
 from osx_critex.study.result import Result
 
 _MOST_PANELS = 3
@@ -52,15 +44,16 @@ def _shown(result: Result) -> tuple[list[tuple[int, dict[str, Any]]], str]:
 
 def _moments(result: Result) -> Plot:
     table, (shown, remark) = result.tables["moments"], _shown(result)
-    figure, (*axes, bandwidth) = new_figure(len(shown) + 1)
+    figure, (*axes, bandwidth) = blocks.new_figure(len(shown) + 1)
     analytical = "from the moments" if result["model"]["linear"] else "from the moments, if elastic"
     for ax, (number, response) in zip(axes, shown, strict=True):
-        std, colour, name = table[f"std_{number}"], f"C{number - 1}", plain(response["name"])
+        std, colour, name = table[f"std_{number}"], f"C{number - 1}", blocks.plain(response["name"])
         ax.plot(table["time"], std, color=colour, label=f"{name}, {analytical}")
         simulated = table[f"simulated_{number}"]
         ax.plot(table["time"], simulated, ".", color="0.3", markersize=3, label="simulated")
         ax.set(
-            ylabel=plain(f"std ({response['unit']})"), ylim=(0, 1.1 * max(*std, *simulated) or 1)
+            ylabel=blocks.plain(f"std ({response['unit']})"),
+            ylim=(0, 1.1 * max(*std, *simulated) or 1),
         )
         ax.legend()
         moving = table[f"bandwidth_{number}"].where(std > 0.05 * std.max())
@@ -82,11 +75,11 @@ def _moments_table(result: Result) -> Table:
 
 def _distribution(result: Result) -> Plot:
     table, (shown, remark) = result.tables["peak_distribution"], _shown(result)
-    figure, axes = new_figure(len(shown), sharex=False)
+    figure, axes = blocks.new_figure(len(shown), sharex=False)
     elastic = "" if result["model"]["linear"] else ", if elastic"
     for ax, (number, response) in zip(axes, shown, strict=True):
         peaks = table[f"peak_{number}"]
-        plot_peaks(ax, table, number, response)
+        blocks.plot_peaks(ax, table, number, response)
         for model, style in (("vanmarcke", "--"), ("poisson", ":")):
             label = model.capitalize() + elastic
             ax.plot(peaks, 1 - table[f"{model}_{number}"], style, color="0.3", label=label)
@@ -101,7 +94,7 @@ def _peaks_table(result: Result) -> Table:
     analytical = "analytical" if result["model"]["linear"] else "analytical, if elastic"
     rows = (
         {
-            "response": with_unit(response),
+            "response": blocks.with_unit(response),
             "by": by,
             "mean": response[key]["mean"],
             "standard deviation": response[key]["std"],
@@ -139,12 +132,15 @@ def _factors_table(result: Result) -> Table:
 
 def _shares(result: Result) -> Plot:
     table, (shown, remark) = result.tables["modes"], _shown(result)
-    figure, (ax,) = new_figure()
+    figure, (ax,) = blocks.new_figure()
     places, width = np.arange(len(table)), 0.8 / len(shown)
     for number, response in shown:
         offset = (number - (len(shown) + 1) / 2) * width
         ax.bar(
-            places + offset, 100 * table[f"share_{number}"], width, label=plain(response["name"])
+            places + offset,
+            100 * table[f"share_{number}"],
+            width,
+            label=blocks.plain(response["name"]),
         )
     ax.set_xticks(places, table["mode"])
     ax.set(xlabel="mode", ylabel="share of the variance (%)", xlim=(-1, len(table)))
