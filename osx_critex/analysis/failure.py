@@ -139,7 +139,7 @@ def failure_study(study: StructuralStudy, context: Context) -> FailureFindings:
             *selection_notes(problem, selection, answer.candidate),
             *problem.notes,
             *(note for part in parts for note in part.notes),
-            *idle_notes(study, structure, earthquake),
+            *idle_notes(study, problem),
         ],
         tables=tables | tables_of(parts),
         estimate=estimate,

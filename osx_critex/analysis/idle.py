@@ -7,6 +7,7 @@ so that one file may serve a linear and a nonlinear model, and only earn a warni
 from collections.abc import Iterator
 
 from osx_critex.analysis.earthquake import Earthquake
+from osx_critex.analysis.problem import Problem, SteadyProblem
 from osx_critex.analysis.structure import Structure
 from osx_critex.inputs import Excitation, StructuralStudy, Study
 from osx_critex.inputs.base import Table
@@ -16,38 +17,47 @@ from osx_critex.notes import Note, phrase, warning
 TRANSIENT_KEYS = "model.solver", "budget.analyses", "budget.minutes"
 
 
-def idle(study: Study, reason: str, *keys: str) -> Iterator[Note]:
+def idle(study: Study, reason: str, *keys: str, code: str = "idle-keys") -> Iterator[Note]:
     """A warning for those of the dotted ``keys`` that are not at their defaults."""
     if given := [name for key in keys for name in _given(study, key)]:
-        yield warning("idle-keys", keys=given, reason=phrase(reason))
+        yield warning(code, keys=given, reason=phrase(reason))
 
 
-def idle_notes(
-    study: StructuralStudy, structure: Structure, earthquake: Earthquake
-) -> Iterator[Note]:
+def idle_notes(study: StructuralStudy, problem: Problem) -> Iterator[Note]:
     """Of a study that takes the pipeline."""
-    risk, fixed = isinstance(study, RiskStudy), structure.linear and structure.joint is None
+    structure, earthquake, analysis = problem.structure, problem.earthquake, study.analysis
+    risk, searched = isinstance(study, RiskStudy), earthquake.searched
     runs_motions = not risk and (study.export or not all(r.vertical for r in earthquake.records))
     yield from idle_motion(study, study.excitation, earthquake, runs_records=not risk)
     yield from idle_collapse(study, structure)
     if structure.linear and not runs_motions:
-        yield from idle(study, "no-transients", *TRANSIENT_KEYS)
-    if not earthquake.searched:
-        yield from idle(study, "nothing-searched", "analysis.objective")
-    if fixed and earthquake.envelope is None:
+        yield from idle(study, "no-transients", "budget.analyses", "budget.minutes")
+        yield from idle(study, "checks-response", "model.solver", code="weak-keys")
+    if not searched:
+        keys = ["analysis.solver"] * bool(analysis.bins or analysis.lines)  # else it sets the lines
+        keys += ["analysis.objective", "excitation.coherence.same_spectrum"]
+        yield from idle(study, "nothing-searched", *keys)
+    if isinstance(problem, SteadyProblem):
         yield from idle(study, "in-steady-state", "search")
+        keys = ["analysis.objective", "analysis.first_passage"] * risk
+        yield from idle(study, "proposes", *keys, code="weak-keys")
         return
-    if not earthquake.searched or study.search.driver != "adjoint":
+    if structure.linear and problem.ground.dt < 0.99 * (study.search.dt or 0.0):
+        yield warning("weak-keys", keys=["search.dt"], reason=phrase("finer", dt=problem.ground.dt))
+    if study.search.driver != "adjoint":
+        keys = ["search.comparison_samples", *["analysis.objective"] * searched]
+        yield from idle(study, "nothing-compared", *keys)
+    elif not searched:
         yield from idle(study, "nothing-compared", "search.comparison_samples")
-    if earthquake.searched and study.search.driver != "adjoint":
-        yield from idle(study, "nothing-compared", "analysis.objective")
-    elif (
-        earthquake.searched and not structure.linear and (risk or structure.description.hysteretic)
-    ):
+    elif not structure.linear and (risk or structure.description.hysteretic):
         yield from idle(study, "no-objective", "analysis.objective")
+    elif risk:
+        yield from idle(
+            study, "proposes", "analysis.objective", "search.tolerance", code="weak-keys"
+        )
     if risk:
         yield from idle(study, "in-risk", "search.target_cov", "analysis.first_passage")
-    elif fixed and len(earthquake.inputs) == 1:
+    elif problem.sampler.superposition:
         yield from idle(study, "by-superposition", "search.target_cov")
 
 

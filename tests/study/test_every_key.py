@@ -182,6 +182,9 @@ RANKED = {
 }
 
 # A list stands for its first item, and <kind> picks one of the tables that a key may hold.
+# With a fixed capacity, a linear model's design point takes one exact step.
+CURVED = {"enveloped": {"response[1].capacity": scattered(0.9, cov=0.5)}}
+
 TRIALS = {
     "title": Trial("Tripod", label=True),
     "model.damping": Trial(0.2),
@@ -267,8 +270,8 @@ TRIALS = {
     ),
     "search.dt": Trial(0.04),
     "search.peak_time": Trial(0.6),
-    "search.tolerance": Trial(0.1, {**ANY_INSTANT, "search.tolerance": 1e-4}),
-    "search.iterations": Trial(1, {"search.tolerance": None}),
+    "search.tolerance": Trial(0.1, {**ANY_INSTANT, "search.tolerance": 1e-4}, where=CURVED),
+    "search.iterations": Trial(1, {"search.tolerance": None}, where=CURVED),
     "search.comparison_samples": Trial(10, where={"enveloped": LONG}),
     "search.target_cov": Trial(0.05, {"response[1].capacity": 0.12}),
     "export.design_point": Trial(False, EXPORT),
@@ -400,20 +403,6 @@ TRIALS = {
     "sweep.log_y": Trial(True, OUTPUTS, drawn=True),
 }
 
-# Known faults, by a pattern for "kind method key".
-FAULTS = {
-    r"\S+ \S+ budget.task_minutes": "the error of a hung worker does not name the key",
-    r"\S+ enveloped search.dt": "a linear model silently takes a finer step",
-    r"\S+ enveloped search.(iterations|tolerance)": "a linear model's design point takes one step",
-    r"(critical nonlinear|risk (plain|enveloped|nonlinear)) analysis.objective": "ranking decides",
-    r"risk plain analysis.first_passage": "it is called idle only under the other methods",
-    r"risk plain hazard.source\[1\].name": "a risk study lists no sources",
-    r"reliability (plain|supports) analysis.solver": "no spectrum is searched for",
-    r"reliability plain excitation.coherence.same_spectrum": "the spectrum is given",
-    r"vibration plain model.parameters.modulus.(std|cov)": "the warning names no key",
-    r"stiffness plain response\[1\].name": "a stiffness study names no response",
-}
-
 
 def tables_in(annotation, path):
     """Each table that a key may hold, with the path to it."""
@@ -456,12 +445,7 @@ def cases():
         for method, (_, starts) in methods(kind).items():
             for key in KEYS[kind]:
                 if key.startswith(starts):
-                    name = f"{kind} {method} {key}"
-                    fault = next(
-                        (why for one, why in FAULTS.items() if re.fullmatch(one, name)), None
-                    )
-                    mark = pytest.mark.xfail(reason=fault, strict=True, raises=AssertionError)
-                    yield pytest.param(kind, method, key, id=name, marks=[mark] if fault else [])
+                    yield pytest.param(kind, method, key, id=f"{kind} {method} {key}")
 
 
 def documents(kind, method, key):
@@ -567,13 +551,14 @@ def figures(result):
     return {k: v for k, v in report_files(result).items() if k.endswith((".png", ".svg"))}
 
 
-def is_idle(key, result):
-    """Whether a note says that the key, or a table that holds it, has no effect."""
-    named = [
-        name for note in result["notes"] if note["code"] == "idle-keys" for name in note["keys"]
-    ]
+def notes_on(key, result):
+    """The codes of the notes that name the key, or a table that holds it."""
     forms = f"{untagged(key)}.", f"{untagged(key).replace('[1]', '')}."
-    return any(form.startswith(f"{name}.") for name in named for form in forms)
+    return {
+        note["code"]
+        for note in result["notes"]
+        if any(form.startswith(f"{name}.") for name in note.get("keys", ()) for form in forms)
+    }
 
 
 def names(error, *keys):
@@ -621,11 +606,11 @@ def test_a_key_changes_the_result_or_is_named(kind, method, key, outcome):
         assert names(after, key), f"refused, but not by name: {after}"
         return
     changes = [*differences(before, after, trial.value)]
-    if is_idle(key, after):
+    if "idle-keys" in (noted := notes_on(key, after)):
         assert not changes, f"said to have no effect, but it changes {changes}"
     elif trial.label:
-        assert trial.value in json.dumps({**after, "provenance": None})
+        assert noted or trial.value in json.dumps({**after, "provenance": None})
     elif trial.drawn:
         assert figures(before) != figures(after)
     else:
-        assert changes, "it changes nothing and says nothing"
+        assert changes or noted, "it changes nothing and says nothing"

@@ -78,7 +78,7 @@ def run(study: RiskStudy, context: Context) -> RiskFindings:
     reported = early.candidate if early else selection.chosen
     notes = [*selection_notes(problem, selection, reported), *problem.notes]
     notes += ending_notes(structure, None, [*usual.failures, *problem.failures])
-    notes += [*(scan.notes if scan else ()), *idle_notes(study, structure, earthquake)]
+    notes += [*(scan.notes if scan else ()), *idle_notes(study, problem)]
     if early:
         risk = Risk.of(site, table, samples)
         tables = {"psd": psd_table(reported.matrix.auto(0), len(structure.groups))}

@@ -86,6 +86,7 @@ class StiffnessFindings(Findings, kw_only=True):
     """A model with no mass has no ``period``."""
 
     model: ModelSummary
+    response: str
     stiffness: Scatter
     period: Scatter | None
     sampling: Sampling
@@ -139,6 +140,7 @@ def run(study: StiffnessStudy, context: Context) -> StiffnessFindings:
         notes=[*_sample_notes(joint, x, found, stiffness, period), *notes, *_idle_notes(study)],
         tables=tables,
         model=ModelSummary(str(units), nominal.period[nominal.period > 0].tolist()),
+        response=study.response[0].name,
         stiffness=stiffness,
         period=period,
         sampling=Sampling(study.analysis.sampling, len(sound), (~sound).sum(), sound.sum()),

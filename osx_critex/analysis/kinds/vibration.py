@@ -152,8 +152,8 @@ def _idle_notes(
     study: VibrationStudy, problem: VibrationProblem, integration: Integration | None
 ) -> Iterator[Note]:
     yield from idle_collapse(study, problem.structure)
-    if problem.structure.joint is not None:
-        yield warning("parameters-at-means")
+    if (joint := problem.structure.joint) is not None:
+        yield warning("parameters-at-means", keys=[f"model.parameters.{n}" for n in joint.names])
         yield from idle(study, "at-means", "model.correlation")
     if integration is None:
         yield from idle(study, "no-transients", *TRANSIENT_KEYS)

@@ -67,6 +67,9 @@ def _notes(
     yield assumption("curve-range", low=curve.levels[0], high=curve.levels[-1])
     yield from hazard_notes(sources) if sources else [assumption("given-curve")]
     if sources:
+        yield assumption(
+            "sources", names=[one.name or one.kind for one in study.hazard.source or ()]
+        )
         yield from idle(study, "computed-curve", "hazard.levels")
     if study.excitation.spectrum is not None:
         yield from idle(study, "site-spectrum-given", "analysis.comparison")

@@ -89,9 +89,8 @@ class Worker:
         try:
             return self._exchange(request)
         except (EOFError, OSError, pickle.UnpicklingError):
-            fate = (
-                f"hung for {timeout:.3g} s" if self._killed else f"crashed ({self._exit_cause()})"
-            )
+            hung = f"hung for {timeout:.3g} s (task_minutes in [budget] sets the limit)"
+            fate = hung if self._killed else f"crashed ({self._exit_cause()})"
             self.kill()
             return Lost(f"its worker {fate}{self._last_words()}")
         finally:

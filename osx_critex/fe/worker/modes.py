@@ -77,12 +77,15 @@ def factorise(matrix: Sparse) -> SuperLU:
 def stable_factor(stiffness: Sparse, refusal: Callable[[int], Exception]) -> SuperLU:
     """The factors of a positive definite stiffness; else ``refusal`` of the loosest dof."""
     diagonal = stiffness.diagonal()
-    if (diagonal <= 0).any():
-        raise refusal(int(np.argmin(diagonal)))
+    if not (sound := (diagonal > 1e-290) & np.isfinite(diagonal)).all():
+        raise refusal(int(np.argmin(diagonal if (diagonal <= 0).any() else sound)))
     try:
         factor, singular = factorise(stiffness), False
     except RuntimeError:
-        factor, singular = factorise(stiffness + sparse.diags_array(1e-12 * diagonal)), True
+        try:
+            factor, singular = factorise(stiffness + sparse.diags_array(1e-12 * diagonal)), True
+        except RuntimeError:  # a pivot is still zero
+            raise refusal(int(np.argmin(diagonal))) from None
     scale = np.sqrt(diagonal)
     softest = np.random.default_rng(0).standard_normal(len(diagonal))
     for _ in range(3):

@@ -142,8 +142,8 @@ def _check(task: TransferTask, reduction: Reduction) -> float:
         raise AnalysisError(
             f"{name}: the frequency response of {task.responses[np.argmax(mismatch)].name!r} is "
             f"{mismatch.max():.1%} out against a trial transient analysis, so it cannot be "
-            "trusted. Check that the script leaves the model in equilibrium, and that no member "
-            "is more than about 1e10 times as stiff as the rest."
+            "trusted. Check that the script leaves the model in equilibrium, that [model.solver] "
+            "suits it, and that no member is more than about 1e10 times as stiff as the rest."
         )
     return float(mismatch.max())
 

@@ -1,12 +1,15 @@
 """Questions that have no answer are refused, with the cause."""
 
+import numpy as np
 import pytest
+from scipy import sparse
 
 from osx_critex.errors import AnalysisError, InputError
 from osx_critex.fe.description import describe
 from osx_critex.fe.model import Input
 from osx_critex.fe.responses import Response
 from osx_critex.fe.transfer import transfer_function, transfer_functions
+from osx_critex.fe.worker.modes import stable_factor
 
 X = [Input.along(1)]
 TOP = Response("top", "displacement", node=2, dof=1)
@@ -125,3 +128,12 @@ def test_a_batch_gives_the_reason_for_each_refusal(executor, script):
 def test_a_damping_ratio_out_of_range(script, ratio):
     with pytest.raises(InputError, match=r"0\.05 for 5%"):
         column(script).built(damping=ratio)
+
+
+@pytest.mark.parametrize(
+    "rows",
+    [[[1e-320, 0], [0, 1]], [[np.inf, 1], [1, 1]], [[np.nan, 1], [1, 1]], [[1, np.nan], [1, 1]]],
+)
+def test_a_stiffness_beyond_a_float_is_refused(rows):
+    with pytest.raises(InputError, match="dof 0"):
+        stable_factor(sparse.csc_array(np.array(rows)), lambda dof: InputError(f"dof {dof}"))
