@@ -2,7 +2,7 @@
 
 from dataclasses import replace
 
-from osx_critex.fe.journal import Argument, Command, Journal, leading_numbers
+from osx_critex.fe.journal import Argument, Command, Journal, is_rayleigh, leading_numbers
 from osx_critex.fe.model import Model
 
 DASHPOTS = frozenset({"Viscous", "ViscousDamper", "BilinearOilDamper", "Maxwell"})
@@ -13,11 +13,8 @@ def damped_as_asked(model: Model) -> Journal:
     """The script's journal, without any damping of its own if the study gives a ratio."""
     if model.damping is None:
         return model.journal
-    commands = (
-        _undamped(_without_rayleigh(command, factors=4))
-        for command in model.journal.commands
-        if command.name not in ("modalDamping", "damping")
-    )
+    kept = (c for c in model.journal.commands if c.name not in ("modalDamping", "damping"))
+    commands = (_undamped(_without_rayleigh(command, factors=4)) for command in kept)
     return replace(model.journal, commands=tuple(commands))
 
 
@@ -34,14 +31,11 @@ def has_dashpots(journal: Journal) -> bool:
 
 def _without_rayleigh(command: Command, factors: int) -> Command:
     """With so many of its four factors at zero; that of the mass comes first."""
-    if command.name == "rayleigh":
-        first = 0
-    elif command.name.startswith("setElementRayleigh"):
-        first = 1
-    elif command.name == "region" and "-rayleigh" in command.args:
-        first = command.args.index("-rayleigh") + 1
-    else:
+    if not is_rayleigh(command):
         return command
+    first = 0 if command.name == "rayleigh" else 1  # after an element's tag
+    if command.name == "region":
+        first = command.args.index("-rayleigh") + 1
     args = (0.0 if 0 <= i - first < factors else arg for i, arg in enumerate(command.args))
     return command._replace(args=tuple(args))
 

@@ -42,6 +42,13 @@ def has_own_mass(element: Command) -> bool:
     return bool(element.option("-mass") or element.option("-rho"))
 
 
+def is_rayleigh(command: Command) -> bool:
+    """Whether the command sets Rayleigh factors, for the whole model or a part."""
+    if command.name == "region":
+        return "-rayleigh" in command.args
+    return command.name == "rayleigh" or command.name.startswith("setElementRayleigh")
+
+
 @dataclass(frozen=True)
 class Journal:
     """What a script built, without its recorders, its own earthquake or any other side effect.

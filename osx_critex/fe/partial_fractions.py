@@ -1,6 +1,6 @@
 """A frequency response as a sum of simple fractions."""
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
@@ -68,10 +68,5 @@ class Fractions:
         return outputs * inputs / np.clip(nearest, 1e-4, 1.0)
 
     def only(self, terms: NDArray[np.bool_]) -> "Fractions":
-        return replace(
-            self,
-            outputs=self.outputs[:, :, terms],
-            inputs=self.inputs[:, terms],
-            drag=self.drag[terms],
-            lag=self.lag[terms],
-        )
+        outputs, inputs = self.outputs[:, :, terms], self.inputs[:, terms]
+        return Fractions(outputs, inputs, self.drag[terms], self.lag[terms], self.direct)

@@ -32,12 +32,8 @@ class Weighing:
     @property
     def length_unit(self) -> str | None:
         """The length unit in which weight over mass is g, if there is one."""
-        fitting = (
-            name
-            for name, metres in METRES.items()
-            if self.weight and 1 / _SAME_UNIT < self._in_g(metres) < _SAME_UNIT
-        )
-        return next(fitting, None)
+        near_g = (name for name in METRES if 1 / _SAME_UNIT < self._in_g(METRES[name]) < _SAME_UNIT)
+        return next(near_g, None) if self.weight else None
 
     def _in_g(self, metres: float) -> float:
         return self.weight / self.mass * metres / GRAVITY
@@ -55,10 +51,8 @@ class Weighing:
                 f"In {units} the model is {self.size * units.length:.3g} m across. Check that "
                 f"{units.length_name} is the script's length unit."
             )
-        if self.weight:
-            yield from self._weight_warnings(units)
-
-    def _weight_warnings(self, units: Units | None) -> Iterator[str]:
+        if not self.weight:
+            return
         ratio = self.weight / self.mass
         if math.isclose(ratio, 1.0, rel_tol=0.1):
             yield (
@@ -79,10 +73,6 @@ class Weighing:
 
 def weigh(journal: Journal, description: Description) -> Weighing:
     """Gather the figures. Token masses in one direction do not count: the largest total does."""
-    return Weighing(
-        vertical=journal.vertical,
-        weight=journal.weight,
-        mass=max(description.mass) or math.inf,
-        size=float(np.ptp(description.coordinates, axis=0).max()),
-        period=description.periods[0],
-    )
+    mass = max(description.mass) or math.inf
+    size = float(np.ptp(description.coordinates, axis=0).max())
+    return Weighing(journal.vertical, journal.weight, mass, size, description.periods[0])

@@ -250,11 +250,8 @@ class Executor:
             return BudgetExceeded(f"{self.why_exhausted}.", finished)
         budget = self.budget
         limit = f"{budget.minutes:g} minutes" if out_of_time else f"{budget.analyses:,} analyses"
-        return BudgetExceeded(
-            f"the budget of {limit} ran out. Raise it under [budget] and run again: finished "
-            "analyses are reused.",
-            finished,
-        )
+        remedy = "Raise it under [budget] and run again: finished analyses are reused."
+        return BudgetExceeded(f"the budget of {limit} ran out. {remedy}", finished)
 
 
 def _decoded(function: Callable, data: bytes) -> tuple[Any, ...]:

@@ -39,24 +39,18 @@ class Forecast:
         """Until the first stage is done."""
         return seconds_for(self.stages[:1], self.seconds_each, self.workers)
 
-    @property
-    def affordable(self) -> int:
-        """The analyses that the budget allows."""
-        seconds = 60 * (self.budget.minutes or math.inf)
-        stages = within(self.stages, self.budget.analyses, seconds, self.seconds_each, self.workers)
-        return sum(stage.analyses for stage in stages)
-
     def __str__(self) -> str:
         each, first = self.seconds_each, self.stages[0]
-        sentences = [
-            f"One analysis takes about {f'{each:.2g} s' if each < 10 else spoken_time(each)}.",
+        seconds = 60 * (self.budget.minutes or math.inf)
+        stages = within(self.stages, self.budget.analyses, seconds, each, self.workers)
+        affordable = sum(stage.analyses for stage in stages)
+        limit = f" The budget allows about {affordable:,}." if affordable < self.analyses else ""
+        return (
+            f"One analysis takes about {f'{each:.2g} s' if each < 10 else spoken_time(each)}. "
             f"The whole study needs about {self.analyses:,}, or {spoken_time(self.seconds)} on "
             f"{self.workers} worker{'s' * (self.workers > 1)}; the first {first.analyses:,} give "
-            f"an answer in {spoken_time(self.first_seconds)}.",
-        ]
-        if self.affordable < self.analyses:
-            sentences.append(f"The budget allows about {self.affordable:,}.")
-        return " ".join(sentences)
+            f"an answer in {spoken_time(self.first_seconds)}.{limit}"
+        )
 
 
 def seconds_for(stages: Sequence[Stage], seconds_each: float, workers: int) -> float:

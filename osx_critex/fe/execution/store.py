@@ -14,15 +14,11 @@ FORMAT = 1
 # Past this size only small values are added, such as peaks; histories are computed again.
 FULL_BYTES = 1 << 30
 _SMALL_BYTES = 1 << 14
+_LOCKED = ("SQLITE_BUSY", "SQLITE_LOCKED")
 _SCHEMA = (
     "CREATE TABLE analyses "
     "(key BLOB PRIMARY KEY, run INTEGER NOT NULL, checksum INTEGER NOT NULL, value BLOB NOT NULL)"
 )
-
-
-def is_locked(error: sqlite3.Error) -> bool:
-    """Whether another connection holds the database."""
-    return getattr(error, "sqlite_errorname", "").startswith(("SQLITE_BUSY", "SQLITE_LOCKED"))
 
 
 class Store:
@@ -36,7 +32,7 @@ class Store:
             try:
                 self._open()
             except sqlite3.DatabaseError as error:
-                if is_locked(error):
+                if getattr(error, "sqlite_errorname", "").startswith(_LOCKED):
                     raise InputError(
                         f"{path} is in use by another run. Wait for it, or use another folder."
                     ) from None

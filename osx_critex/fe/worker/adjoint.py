@@ -14,8 +14,9 @@ from scipy.linalg import block_diag
 from osx_critex.arrays import Array
 from osx_critex.fe.adjoint import AdjointTask, Influence
 from osx_critex.fe.damping import has_dashpots
+from osx_critex.fe.journal import is_rayleigh
 from osx_critex.fe.solver import Setting
-from osx_critex.fe.worker.engine import explained, is_rayleigh, replay
+from osx_critex.fe.worker.engine import explained, replay
 from osx_critex.fe.worker.layout import Layout, as_list
 from osx_critex.fe.worker.loading import apply_motion
 from osx_critex.fe.worker.modal_damping import damp_modes
@@ -120,11 +121,8 @@ class _Trace:
 def _damping_may_vary(plan: Plan) -> bool:
     """A dashpot can be nonlinear, and Rayleigh damping can follow the present stiffness."""
     journal = plan.structure.journal
-    return has_dashpots(journal) or any(
-        command.name != "rayleigh" or any(command.args[1::2])
-        for command in journal.commands
-        if is_rayleigh(command)
-    )
+    calls = filter(is_rayleigh, journal.commands)
+    return has_dashpots(journal) or any(c.name != "rayleigh" or any(c.args[1::2]) for c in calls)
 
 
 def _damping(plan: Plan, trace: _Trace) -> Array:
@@ -142,7 +140,7 @@ def _damping(plan: Plan, trace: _Trace) -> Array:
 
 def _springs(plan: Plan, stiffness: Array) -> Springs:
     if not plan.structure.linearity.hysteretic:
-        return Springs.none(stiffness)
+        return Springs(np.zeros((stiffness.shape[1], 0)), np.zeros((len(stiffness), 0)))
     of_supports = np.diag(stiffness[0])[plan.structure.dofs :]
     floor = np.full_like(of_supports, 1e-6 * of_supports.max(initial=0.0))
     scale = block_diag(plan.structure.free_stiffness.toarray(), np.diag(of_supports + floor))
@@ -154,14 +152,8 @@ def _influence(plan: Plan, trace: _Trace, slopes: Array, response: int) -> Influ
     mass = (coordinates.T @ (plan.structure.mass @ coordinates))[:dofs]
     damping, stiffness = _damping(plan, trace), trace.stiffness[:, :dofs]
     springs, final = _springs(plan, trace.stiffness), slopes @ coordinates
-    by_force, by_stretch = force_sensitivities(
-        mass[:, :dofs],
-        damping[..., :dofs],
-        stiffness[..., :dofs],
-        trace.dt,
-        final[:, :dofs],
-        springs,
-    )
+    on_free = mass[:, :dofs], damping[..., :dofs], stiffness[..., :dofs]
+    by_force, by_stretch = force_sensitivities(*on_free, trace.dt, final[:, :dofs], springs)
     by_start, by_force[0] = by_force[0].copy(), 0.0
     acceleration = by_force @ plan.by_acceleration
     acceleration[-1] += plan.feedthrough[response]
@@ -183,9 +175,8 @@ def _final_slopes(ops: Any, plan: Plan, response: int, last_move: Array) -> Arra
     """``[3, places]``: the response's slopes by nodal displacement, velocity and acceleration."""
     reader, structure = plan.reader, plan.structure
     slopes = reader.slopes[:, response].copy()
-    terms = [
-        pair for pair in zip(reader.weights[response], reader.channels, strict=True) if pair[0]
-    ]
+    weighted = zip(reader.weights[response], reader.channels, strict=True)
+    terms = [(weight, channel) for weight, channel in weighted if weight]
     sources = {channel.source for _, channel in terms}
     if structure.linear or sources <= {"disp", "accel"}:
         return slopes

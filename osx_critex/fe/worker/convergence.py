@@ -5,16 +5,7 @@ from typing import get_args
 
 import numpy as np
 
-from osx_critex.fe.solver import (
-    ITERATIONS,
-    Algorithm,
-    Setting,
-    Test,
-    Words,
-    automatic,
-    scripted,
-    spoken,
-)
+from osx_critex.fe.solver import ITERATIONS, Algorithm, Setting, Test, Words, automatic, scripted
 from osx_critex.fe.worker.plan import Plan
 from osx_critex.units import GRAVITY
 
@@ -39,9 +30,9 @@ def choose_test(plan: Plan, dt: float, algorithm: Words) -> Setting:
     structure = plan.structure
     solver, ours = structure.model.solver, own_test(plan, dt, algorithm)
     if solver.test is not None and solver.tolerance is not None:
-        words = solver.test, solver.tolerance, solver.iterations or ITERATIONS
-        fault = _fault(plan, dt, words, algorithm)
-        return Setting(words, "study", fault and f"The test {spoken(words)} {fault}.")
+        asked = Setting((solver.test, solver.tolerance, solver.iterations or ITERATIONS), "study")
+        fault = _fault(plan, dt, asked.words, algorithm)
+        return asked._replace(remark=fault and f"The test {asked} {fault}.")
     own = () if structure.linear else scripted(structure.journal.transient_setup, "test")
     if len(own) < 3 or own[0] not in get_args(Test):
         setting = automatic(ours, own, "does not bound a step's error")
@@ -75,11 +66,8 @@ def _fault(plan: Plan, dt: float, test: Words, algorithm: Words) -> str:
     # Modal damping acts only through the iterations, so a step that ends early goes without it.
     seen = len(plan.modal_ratios) or any(one.source != "disp" for one in plan.reader.channels)
     unbalance = _UNBALANCE_SEEN if seen else _UNBALANCE[str(test[0])]
-    loosest = min(
-        _LOOSEST,
-        _LOOSEST_SHARE * GRAVITY * plan.structure.first_lag**2,
-        unbalance * GRAVITY / _stiffness_a_mass(plan, dt),
-    )
+    by_sway = _LOOSEST_SHARE * GRAVITY * plan.structure.first_lag**2
+    loosest = min(_LOOSEST, by_sway, unbalance * GRAVITY / _stiffness_a_mass(plan, dt))
     if (metres := _as_metres(plan, dt, test)) > max(loosest, TOLERANCE):
         return f"accepts errors of about {metres:.2g} m, where {loosest:.2g} m is needed here"
     return ""
@@ -93,7 +81,7 @@ def choose_algorithm(plan: Plan) -> Setting:
     if structure.linear:
         return Setting(("ModifiedNewton", "-FactorOnce"), "automatic")
     own = scripted(structure.journal.transient_setup, "algorithm")
-    stale = any(flag in spoken(own).lower() for flag in _STALE_TANGENTS)
+    stale = any(flag in str(own).lower() for flag in _STALE_TANGENTS)
     if own and own[0] in get_args(Algorithm) and not stale:
         return Setting(own[:1], "script")
     return automatic(("Newton",), own, "may end a step out of balance")

@@ -72,9 +72,8 @@ def _warnings(structure: Structure, modes: Modes, ratios: Array) -> Iterator[str
     yield from _ignored_rayleigh(structure, modes, ratios)
     if model.damping is not None and has_dashpots(model.journal):
         yield f"The study's damping = {model.damping:g} also replaces the script's dampers."
-    if model.damping is not None and structure.free_mass.diagonal().astype(bool).sum() > (
-        MOST_DAMPED_MODES
-    ):
+    massive_dofs = np.count_nonzero(structure.free_mass.diagonal())
+    if model.damping is not None and massive_dofs > MOST_DAMPED_MODES:
         yield (
             f"Transient analyses give the study's damping ratio to the first {MOST_DAMPED_MODES} "
             "modes only, and none to the rest. Frequency responses give it to every mode."
@@ -92,13 +91,9 @@ def _ignored_rayleigh(structure: Structure, modes: Modes, ratios: Array) -> Iter
     given = structure.ratios(structure.damping - structure.dashpots, modes)[:3]
     if not (given < 0.98 * wanted).any():
         return
-    springs = {
-        str(command.args[0])
-        for command in journal.named("element")
-        if str(command.args[0]).lower().startswith(_SPRINGS) and "-doRayleigh" not in command.args
-    }
-    if springs:
-        cause = f"{' and '.join(sorted(springs))} elements ignore it without -doRayleigh"
+    kinds = {str(c.args[0]) for c in journal.named("element") if "-doRayleigh" not in c.args}
+    if springs := sorted(kind for kind in kinds if kind.lower().startswith(_SPRINGS)):
+        cause = f"{' and '.join(springs)} elements ignore it without -doRayleigh"
     else:
         cause = "some elements ignore it, or it was set before they or the masses were defined"
     yield (

@@ -87,31 +87,23 @@ def explained(doing: str, error: type[CritexError] = AnalysisError) -> Iterator[
         sys.stderr = before
 
 
-def replay(journal: Journal, damped: bool = True) -> Any:
+def replay(journal: Journal) -> Any:
     """Build the model afresh in its starting state, and return the OpenSees module.
 
-    Gravity is applied and held, the time is zero and no analysis is defined. ``damped=False``
-    leaves out the script's Rayleigh damping. ``modalDamping`` is never applied here, because it
-    belongs to an analysis and its ``eigen``: see ``Journal.modal_damping``.
+    Gravity is applied and held, the time is zero and no analysis is defined. ``modalDamping`` is
+    left out, since it belongs to an analysis and its ``eigen``: see ``Journal.modal_damping``.
     """
     ops = opensees()
     kept.clear()
     ops.wipe()
     with explained("building the model", InputError) as listener:
         for command in journal.commands:
-            if command.name != "modalDamping" and (damped or not is_rayleigh(command)):
+            if command.name != "modalDamping":
                 listener.heard = ""
                 _execute(ops, command, listener)
         ops.wipeAnalysis()
         ops.loadConst("-time", 0.0)
     return ops
-
-
-def is_rayleigh(command: Command) -> bool:
-    """Whether the command sets Rayleigh factors, for the whole model or a part."""
-    if command.name == "region":
-        return "-rayleigh" in command.args
-    return command.name == "rayleigh" or command.name.startswith("setElementRayleigh")
 
 
 def _execute(ops: Any, command: Command, listener: Listener) -> None:

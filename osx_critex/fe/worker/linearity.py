@@ -1,17 +1,14 @@
 """Whether a model is linear: only if every part of it is on a list of those known to be."""
 
 from collections.abc import Iterator
-from dataclasses import dataclass
 from typing import NamedTuple
 
 from osx_critex.fe.journal import Argument, Command, Journal, leading_numbers
 
 _ELASTIC_BEAMS = {"elasticBeamColumn", "elasticBeam", "ElasticTimoshenkoBeam", "ModElasticBeam2d"}
-_SECTION_BEAMS = {
-    "dispBeamColumn",
-    "forceBeamColumn",
-    "nonlinearBeamColumn",
-    "elasticForceBeamColumn",
+_BEAMS = {
+    *_ELASTIC_BEAMS,
+    *("dispBeamColumn", "forceBeamColumn", "nonlinearBeamColumn", "elasticForceBeamColumn"),
 }
 _TRUSSES = {"truss", "Truss", "corotTruss", "CorotTruss"}
 _SPRINGS = {"zeroLength", "twoNodeLink"}
@@ -29,8 +26,7 @@ _NONLINEAR_ELASTIC = {"ElasticPowerFunc", "ElasticBilin", "ElasticMultiLinear", 
 _MOST_REASONS = 8
 
 
-@dataclass(frozen=True)
-class Linearity:
+class Linearity(NamedTuple):
     """``because`` is empty for a linear model. ``hysteretic`` forces may depend on the past."""
 
     because: tuple[str, ...]
@@ -50,9 +46,7 @@ def linearity(journal: Journal) -> Linearity:
     first: dict[str, _Finding] = {}
     for finding in (*of_elements, *parts.blocks(), *_other_commands(journal)):
         first.setdefault(finding.what, finding)
-    reasons = [
-        f"{what} ({f.command.place})" if f.command.file else what for what, f in first.items()
-    ]
+    reasons = [f"{what} ({at.place})" if at.file else what for at, what, _ in first.values()]
     if len(reasons) > _MOST_REASONS:
         reasons[_MOST_REASONS:] = [f"and {len(reasons) - _MOST_REASONS} more kinds of part"]
     return Linearity(tuple(reasons), any(finding.hysteretic for finding in first.values()))
@@ -76,12 +70,16 @@ class _Parts:
         for command in journal.named("uniaxialMaterial", "geomTransf"):
             by_tag = self._defined.setdefault(command.name, {})
             by_tag.setdefault(command.args[1], []).append(command)
-        self._solids = list(self._all_solids())
+        self._solids = [
+            _Finding(command, f"nDMaterial {command.args[0]} is not known to be linear", True)
+            for command in journal.named("nDMaterial")
+            if command.args[0] not in ("ElasticIsotropic", "ElasticOrthotropic", "PlateFiber")
+        ]
         self._sections = list(self._all_sections())
 
     def element(self, command: Command) -> Iterator[_Finding]:
         kind, args = command.args[0], command.args
-        if kind in _ELASTIC_BEAMS or kind in _SECTION_BEAMS:
+        if kind in _BEAMS:
             yield from self._beam(command)
         elif kind in _TRUSSES:
             if str(kind).lower() != "truss":
@@ -111,16 +109,13 @@ class _Parts:
         kind, numbers = command.args[0], leading_numbers(command.args[4:])
         if kind in _ELASTIC_BEAMS:
             tags = numbers[-1:] if len(numbers) in (2, 4, 6, 7, 9) else []
-            has_sections = len(numbers) < 4
         else:
             tags = numbers[:1] if len(numbers) == 2 else []
-            has_sections = True
         for transformation in self._lookup("geomTransf", tags):
-            name = transformation.args[0]
-            if name != "Linear":
+            if (name := transformation.args[0]) != "Linear":
                 what = f"geomTransf {name} makes stiffness depend on the forces"
                 yield _Finding(transformation, what, name not in ("PDelta", "Corotational"))
-        if has_sections:
+        if kind not in _ELASTIC_BEAMS or len(numbers) < 4:  # a section in place of A, E and I
             yield from self._sections
         if "-geomNonlinear" in command.args:
             yield _Finding(command, f"element {kind} is geometrically nonlinear", False)
@@ -146,12 +141,6 @@ class _Parts:
                 yield _Finding(command, f"{name} is nonlinear elastic", False)
             else:
                 yield _Finding(command, f"{name} is not known to be linear", True)
-
-    def _all_solids(self) -> Iterator[_Finding]:
-        for command in self._journal.named("nDMaterial"):
-            if command.args[0] not in ("ElasticIsotropic", "ElasticOrthotropic", "PlateFiber"):
-                what = f"nDMaterial {command.args[0]} is not known to be linear"
-                yield _Finding(command, what, True)
 
     def _all_sections(self) -> Iterator[_Finding]:
         kinds = {command.args[0]: command for command in self._journal.named("section")}

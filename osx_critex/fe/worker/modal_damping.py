@@ -13,7 +13,7 @@ from osx_critex.fe.worker.systems import DENSE, LAPACK_LIMIT
 
 _SPLIT = 1e-3
 _TOKEN = 1e-7
-_SPARE_MODES = 10
+SPARE_MODES = 10
 _LARGEST_ERROR = 0.02
 
 
@@ -83,7 +83,7 @@ def _helping_masses(plan: Plan) -> Iterator[Array]:
     if _is_dense(plan):
         yield _splitting_masses(plan)
         return
-    if np.count_nonzero(structure.free_mass.diagonal()) >= len(plan.modal_ratios) + _SPARE_MODES:
+    if np.count_nonzero(structure.free_mass.diagonal()) >= len(plan.modal_ratios) + SPARE_MODES:
         yield np.zeros(structure.layout.size)
     translates = structure.layout.translations.any(axis=1)
     token = _TOKEN * structure.mass.diagonal()[translates].max()

@@ -103,14 +103,12 @@ def _channels(
     nodes = response.nodes if response.kind == "drift" else (response.node,)
     terms: dict[Channel, float] = {}
     for node, sign in zip(reversed(nodes or ()), (1.0, -1.0), strict=False):
-        channel = _node_channel(structure, response, source, node)
+        channel = Channel(source, *_node_and_dof(structure, response, node))
         terms[channel] = terms.get(channel, 0.0) + sign / (response.height or 1.0)
     return terms
 
 
-def _node_channel(
-    structure: Structure, response: Response, source: str, node: int | None
-) -> Channel:
+def _node_and_dof(structure: Structure, response: Response, node: int | None) -> tuple[int, int]:
     places, name = structure.layout.places, structure.journal.name
     if node is None or node not in places:
         raise InputError(
@@ -122,7 +120,7 @@ def _node_channel(
             f"response {response.name!r}: node {node} of {name} has no dof {response.dof}. "
             f"Choose one from 1 to {len(places[node])}."
         )
-    return Channel(source, node, response.dof)
+    return node, response.dof
 
 
 def _element_channel(ops: Any, structure: Structure, response: Response) -> Channel:
@@ -178,9 +176,9 @@ def _base_shear(
 
 def _slopes(ops: Any, structure: Structure, channel: Channel, drag: Array) -> Array:
     """``[3, places]``: the channel's change with displacements, velocities and accelerations."""
-    slopes = np.zeros((3, structure.layout.size))
     if channel.source == "element":
         return _element_slopes(ops, structure, channel)
+    slopes = np.zeros((3, structure.layout.size))
     place = structure.layout.places[channel.tag][channel.index_from_1 - 1]
     if channel.source == "reaction":
         slopes[0] = structure.stiffness[[place]].toarray()

@@ -1,8 +1,7 @@
 """OpenSees' own recorders, which cost far less than asking at each step."""
 
-from dataclasses import dataclass
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -12,8 +11,7 @@ from osx_critex.fe.worker.layout import as_list
 from osx_critex.fe.worker.reader import Channel
 
 
-@dataclass(frozen=True)
-class _File:
+class _File(NamedTuple):
     """Rows of the time and ``width`` values, of which ``columns`` serve the ``channels``."""
 
     path: Path

@@ -84,16 +84,9 @@ def release(ops: Any, layout: Layout, journal: Journal) -> Restraints:
     entries = ties.tocoo()
     dofs = np.array([dof for _, dof in layout.owners])
     alike = (entries.data == 1).all() and (dofs[entries.row] == dofs[entries.col]).all()
-    return Restraints(
-        free=free,
-        fixed=fixed,
-        tied=tied,
-        settled=settled,
-        from_free=spread[:, free],
-        from_ground=spread[:, fixed],
-        only_equal_dofs=bool(alike),
-        chained=is_chained(masters) or len(both) > 0,
-    )
+    chained = is_chained(masters) or len(both) > 0
+    from_free, from_ground = spread[:, free], spread[:, fixed]
+    return Restraints(free, fixed, tied, settled, from_free, from_ground, bool(alike), chained)
 
 
 def _measure_ties(

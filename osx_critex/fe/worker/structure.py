@@ -11,10 +11,10 @@ from scipy.sparse.linalg import SuperLU
 from osx_critex.arrays import Array
 from osx_critex.errors import InputError
 from osx_critex.fe.damping import damped_as_asked, without_mass_damping
-from osx_critex.fe.journal import Journal
+from osx_critex.fe.journal import Journal, is_rayleigh
 from osx_critex.fe.model import Model
 from osx_critex.fe.worker import probing
-from osx_critex.fe.worker.engine import explained, is_rayleigh, replay
+from osx_critex.fe.worker.engine import explained, replay
 from osx_critex.fe.worker.layout import Layout
 from osx_critex.fe.worker.linearity import Linearity, linearity
 from osx_critex.fe.worker.modes import DENSE_LIMIT, Modes, lanczos_modes, stable_factor
@@ -112,11 +112,9 @@ class Structure:
     @cached_property
     def _first_mode(self) -> Modes:
         """The slowest with real mass: a token on a dof that nothing holds can be slower."""
-        count = 1
-        while (tokens := self._of_tokens(modes := self.modes(count))).all() and len(
-            tokens
-        ) == count:
-            count *= 8
+        modes = self.modes(count := 1)
+        while (tokens := self._of_tokens(modes)).all() and len(tokens) == count:
+            modes = self.modes(count := 8 * count)
         first = [int(np.argmin(tokens))]
         return Modes(modes.lag[first], modes.shapes[:, first])
 
@@ -149,9 +147,8 @@ class Structure:
     @cached_property
     def has_real_mass(self) -> NDArray[np.bool_]:
         """For each free dof. Scripts give token masses only to please an eigenvalue solver."""
-        masses = self.free_mass.diagonal() * np.where(
-            self.translates, 1, self.model.units.length**2
-        )
+        to_mass = np.where(self.translates, 1, self.model.units.length**2)
+        masses = self.free_mass.diagonal() * to_mass
         return np.asarray(masses > _TOKEN_MASS * masses[self.translates].max(initial=0.0))
 
     def ratios(self, damping: Sparse, modes: Modes) -> Array:
@@ -181,14 +178,6 @@ class Structure:
             ops = replay(journal)
             probing.clamp(ops, self.layout)
             return _measure_damping(ops, self.layout, self.model)
-
-
-@lru_cache(maxsize=2)
-def structure_of(model: Model) -> Structure:
-    """Measure the model in OpenSees, and refuse one that cannot vibrate."""
-    structure = measure_structure(model)
-    _check(structure)
-    return structure
 
 
 def measure_structure(model: Model) -> Structure:
@@ -238,8 +227,10 @@ def _check_inertia(ops: Any, layout: Layout, mass: Sparse, model: Model) -> None
             )
 
 
-def _check(structure: Structure) -> None:
-    name = structure.journal.name
+@lru_cache(maxsize=2)
+def structure_of(model: Model) -> Structure:
+    """Measure the model in OpenSees, and refuse one that cannot vibrate."""
+    structure, name = measure_structure(model), model.journal.name
     if not structure.dofs:
         raise InputError(f"{name}: every degree of freedom is fixed, so nothing can vibrate.")
     for matrix in (structure.stiffness, structure.mass, structure.damping):
@@ -258,11 +249,11 @@ def _check(structure: Structure) -> None:
             f"{name}: the model has no mass on any dof that can move. Add it with `mass`, or with "
             "the elements' -mass option."
         )
-    if structure.model.damping is None or not structure.damping.nnz:
-        return
-    if np.abs(structure.ratios(structure.damping, structure.modes(3))).max() > 1e-5:
+    remains = model.damping is not None and structure.damping.nnz
+    if remains and np.abs(structure.ratios(structure.damping, structure.modes(3))).max() > 1e-5:
         where = structure.layout.label(int(np.argmax(structure.damping.diagonal())))
         raise InputError(
             f"{name}: an element at {where} has damping that the study's ratio cannot replace. "
             "Remove it from the script, or remove `damping` from [model]."
         )
+    return structure

@@ -23,11 +23,6 @@ class Springs:
     losses: Array  # [steps + 1, springs]
 
     @classmethod
-    def none(cls, stiffness: Array) -> "Springs":
-        """For an elastic model."""
-        return cls(np.zeros((stiffness.shape[1], 0)), np.zeros((len(stiffness), 0)))
-
-    @classmethod
     def within(cls, stiffness: Array, scale: Array) -> "Springs":
         """Diagonalise the losses of ``stiffness[steps + 1, dofs, dofs]`` together.
 

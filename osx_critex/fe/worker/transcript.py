@@ -9,12 +9,10 @@ from osx_critex.fe.journal import Command
 from osx_critex.fe.transient import Transcript, TransientTask
 from osx_critex.fe.worker.engine import explained, replay
 from osx_critex.fe.worker.loading import apply_motion
-from osx_critex.fe.worker.modal_damping import damp_modes
+from osx_critex.fe.worker.modal_damping import SPARE_MODES, damp_modes
 from osx_critex.fe.worker.plan import Plan, plan_of
 from osx_critex.fe.worker.stepping import Stepper
 from osx_critex.fe.worker.systems import choose_system
-
-_SPARE_MODES = 10
 
 
 class _Scribe:
@@ -46,7 +44,7 @@ def transcript_of(task: TransientTask) -> Transcript:
         Stepper(analysis, plan, task.motion.dt, system)
     commands = _in_model_units(loading.commands, task.model.units.length)
     if axis := _axis_for_uniform_excitation(ops, plan, task):
-        series, pattern = commands[0], commands[1]
+        series, pattern = commands[:2]
         uniform = ("UniformExcitation", pattern.args[1], axis, "-accel", series.args[1])
         commands = [series, Command("pattern", uniform)]
     setting_up = _portable(analysis.commands, plan)
@@ -90,13 +88,10 @@ def _portable(commands: list[Command], plan: Plan) -> tuple[Command, ...]:
 
     It serves unless it has too few modes to spare, or masses were changed to part equal periods.
     """
-    needed = len(plan.modal_ratios) + _SPARE_MODES
+    needed = len(plan.modal_ratios) + SPARE_MODES
     parted = any(command.name == "mass" for command in commands)
-    if (
-        parted
-        or not _scaled_ratios(commands, plan)
-        or len(plan.structure.modes(needed).lag) < needed
-    ):
+    scaled = _scaled_ratios(commands, plan)
+    if parted or not scaled or len(plan.structure.modes(needed).lag) < needed:
         return tuple(commands)
     ratios = tuple(plan.modal_ratios.tolist())
     arguments = {"eigen": (len(ratios),), "modalDamping": ratios, "modalDampingQ": ratios}

@@ -1,6 +1,7 @@
 """Working out a frequency response, and checking it against a short transient analysis."""
 
 import math
+from collections.abc import Iterator
 from dataclasses import replace
 
 import numpy as np
@@ -38,11 +39,13 @@ def transfer_of(task: TransferTask) -> Transfer:
     reduction = reduction_of(plan, omega_max)
     ratios = structure.modal_ratios(len(reduction.modes.lag))
     fractions = reduction.fractions(ratios)
-    notes = _approximations(task, reduction)
+    notes = list(_approximations(task, reduction))
     _refuse_zero_responses(task, reduction)
-    undamped = _undamped_frequency(fractions, omega_max)
+    poles = _poles_that_matter(fractions, omega_max)
+    undamped = next(iter(np.abs(poles[-poles.real <= _UNDAMPED * np.abs(poles)])), None)
     if undamped and not structure.linear and has_dashpots(structure.journal):
         fractions = reduction.fractions(np.maximum(ratios, _STAND_IN_RATIO))
+        poles = _poles_that_matter(fractions, omega_max)
         notes.append(f"In H(ω), {_STAND_IN_RATIO:.0%} damping stands in for the model's dampers.")
     elif undamped:
         raise InputError(
@@ -54,39 +57,34 @@ def transfer_of(task: TransferTask) -> Transfer:
 
     sizes = fractions.sizes(omega_max)
     needed = (sizes > 1e-13 * sizes.max(axis=1, keepdims=True)).any(axis=0)
-    poles = _poles_that_matter(fractions, omega_max)
     modes = reduction.modal_responses(ratios)
-    return Transfer(
-        fractions.only(needed), poles, plan.reader.static, modes, tuple(notes), mismatch
-    )
+    fractions = fractions.only(needed)
+    return Transfer(fractions, poles, plan.reader.static, modes, tuple(notes), mismatch)
 
 
-def _approximations(task: TransferTask, reduction: Reduction) -> list[str]:
+def _approximations(task: TransferTask, reduction: Reduction) -> Iterator[str]:
     structure, omega_max = reduction.plan.structure, task.omega_max
     massive = {one.args[1] for one in structure.journal.named("element") if has_own_mass(one)}
-    notes = [
-        f"Response {response.name!r} leaves out the inertia of element {response.element}'s own "
-        "mass, as if that mass were at its nodes."
-        for response in task.responses
-        if response.kind == "element" and response.element in massive
-    ]
+    for response in task.responses:
+        if response.kind == "element" and response.element in massive:
+            yield (
+                f"Response {response.name!r} leaves out the inertia of element "
+                f"{response.element}'s own mass, as if that mass were at its nodes."
+            )
     if not structure.linear:
-        notes.append(
-            "H(ω) is that of the nonlinear model's tangent stiffness at its starting state."
-        )
+        yield "H(ω) is that of the nonlinear model's tangent stiffness at its starting state."
         if has_dashpots(structure.journal):
-            notes.append(f"In H(ω), a dashpot has its secant coefficient at {PROBE_VELOCITY} m/s.")
+            yield f"In H(ω), a dashpot has its secant coefficient at {PROBE_VELOCITY} m/s."
     if structure.rounding > _NOTABLE_ROUNDING:
-        notes.append(
+        yield (
             "Near-rigid members leave the periods of H(ω) uncertain by about "
             f"{structure.rounding / 2:.2%} from rounding. Softer ones would serve as well."
         )
     if (size := len(reduction.modes.lag)) < structure.dofs:
-        notes.append(
+        yield (
             f"H(ω) uses {size} Ritz vectors for {structure.dofs:,} degrees of freedom; it had "
             f"settled to {TOLERANCE:g} of its peak up to {omega_max / (2 * math.pi):.4g} Hz."
         )
-    return notes
 
 
 def _poles_that_matter(fractions: Fractions, omega_max: float) -> ComplexArray:
@@ -101,12 +99,6 @@ def _poles_that_matter(fractions: Fractions, omega_max: float) -> ComplexArray:
     keep[1:] &= np.abs(np.diff(poles)) > 1e-9 * np.abs(poles[1:])
     keep[0] = True
     return poles[keep]
-
-
-def _undamped_frequency(fractions: Fractions, omega_max: float) -> float | None:
-    poles = _poles_that_matter(fractions, omega_max)
-    undamped = np.abs(poles[-poles.real <= _UNDAMPED * np.abs(poles)])
-    return float(undamped[0]) if len(undamped) else None
 
 
 def _refuse_zero_responses(task: TransferTask, reduction: Reduction) -> None:

@@ -5,7 +5,7 @@ from collections.abc import Callable
 from dataclasses import replace
 from pathlib import Path
 from tempfile import TemporaryDirectory
-from typing import Any, TypeVar
+from typing import Any
 
 import numpy as np
 
@@ -24,8 +24,6 @@ from osx_critex.fe.worker.stepping import Stepper
 from osx_critex.fe.worker.systems import choose_system
 from osx_critex.fe.worker.watching import Watch
 
-Value = TypeVar("Value")
-
 _WORTH_A_FORK = 0.02  # s to build the model
 _TRIAL_SECONDS = 3.0
 _TRIAL_STEPS = 1000
@@ -39,16 +37,15 @@ def history_of(task: TransientTask) -> History:
 
 def integrate(plan: Plan, motion: GroundMotion, stops: Stops = NO_STOPS) -> History:
     """Run one analysis in this process, or in a fork of it."""
-    if len(motion.acceleration) != (inputs := plan.vectors.carried.shape[1]):
-        raise InputError(
-            f"the ground motion has {len(motion.acceleration)} rows for {inputs} inputs."
-        )
+    rows, inputs = len(motion.acceleration), plan.vectors.carried.shape[1]
+    if rows != inputs:
+        raise InputError(f"the ground motion has {rows} rows for {inputs} inputs.")
     with TemporaryDirectory() as folder:
         watch = Watch(plan, motion, stops)
         return from_rest(plan, lambda ops, system: _run(ops, plan, system, watch, Path(folder)))
 
 
-def from_rest(plan: Plan, work: Callable[[Any, Setting], Value]) -> Value:
+def from_rest(plan: Plan, work: Callable[[Any, Setting], forking.Value]) -> forking.Value:
     """``work(ops, system)`` on the model in its starting state, with its modal damping.
 
     A model that is slow to build is built once, and each work gets a fork of it. Otherwise it is

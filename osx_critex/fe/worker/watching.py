@@ -44,6 +44,7 @@ class Watch:
         self._masses = [self.channels.index(channel) for channel in masses]
         self._values = np.full((len(plan.reader.static), motion.steps + 1), math.nan)
         self._values[:, 0] = plan.reader.static
+        self._asked_values = self._values[:, : self._asked + 1]  # a view
         self._sways = np.zeros(motion.steps + 1)
         self._sway_limit = stops.sway + _support_travel(plan, motion)
         may_be_quiet = stops.when_quiet and plan.vectors.uniform and not self._rests
@@ -120,10 +121,6 @@ class Watch:
     @property
     def _now(self) -> float:
         return self._done * self.motion.dt
-
-    @property
-    def _asked_values(self) -> Array:
-        return self._values[:, : self._asked + 1]
 
     def _end(self, **how: Any) -> None:
         self._ending = History(self._asked_values, np.zeros(0), **how)

@@ -3,8 +3,7 @@
 from dataclasses import dataclass, field
 from typing import NamedTuple
 
-from osx_critex.fe.journal import Argument, Command
-from osx_critex.fe.worker.engine import is_rayleigh
+from osx_critex.fe.journal import Argument, Command, is_rayleigh
 from osx_critex.fe.worker.scripts.patterns import Pattern
 
 _MASS_FLAGS = frozenset({"-mass", "-rho", "-cMass", "-lMass"})
