@@ -99,13 +99,11 @@ def _check_source(source: ModelSource) -> None:
 
 def _plain(parameters: Parameters) -> dict[str, Value]:
     """Python's own numbers for numpy's, which would make the child import numpy."""
-    return {name: _plain_value(value) for name, value in parameters.items()}
-
-
-def _plain_value(value: Value) -> Value:
-    if isinstance(value, bool | str):
-        return value
-    return int(value) if isinstance(value, numbers.Integral) else float(value)
+    plain = dict(parameters)
+    for name, value in parameters.items():
+        if not isinstance(value, bool | str):
+            plain[name] = int(value) if isinstance(value, numbers.Integral) else float(value)
+    return plain
 
 
 def _journal(outcome: Outcome) -> Journal:

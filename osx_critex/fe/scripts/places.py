@@ -30,10 +30,8 @@ class Places:
         near = file.is_relative_to(self.folder)
         if _LIBRARY_PARTS.intersection((file.relative_to(self.folder) if near else file).parts):
             return False
-        return not any(
-            file.is_relative_to(root) and not (near and self.folder.is_relative_to(root))
-            for root in self._libraries
-        )
+        holders = (root for root in self._libraries if file.is_relative_to(root))
+        return all(near and self.folder.is_relative_to(root) for root in holders)
 
     def _name(self, file: Path) -> str:
         try:

@@ -14,11 +14,8 @@ def find_function(module: ModuleType, name: str, script: str) -> Callable[..., o
     for part in name.split("."):
         found = getattr(found, part, None)
     if not callable(found):
-        own = [
-            key
-            for key, value in vars(module).items()
-            if isinstance(value, FunctionType) and value.__module__ == module.__name__
-        ]
+        functions = {key: f for key, f in vars(module).items() if isinstance(f, FunctionType)}
+        own = [key for key, f in functions.items() if f.__module__ == module.__name__]
         raise InputError(f"{script} has no function {name!r}. {suggestion(name, own)}")
     return found
 
@@ -40,7 +37,9 @@ def call_with_parameters(
             own = signature.parameters[name].default if name in named else None
             own = values.get(name, None if own is inspect.Parameter.empty else own)
             values[name] = replacements.replace(name, own, label)
-            if own is None and isinstance(given, float) and _counts(signature, name, given):
+            # An argument without a default gives no hint of its type but its annotation.
+            counts = getattr(signature.parameters.get(name), "annotation", None) in (int, "int")
+            if own is None and counts and isinstance(given, float) and given.is_integer():
                 values[name] = int(given)
     replacements.known.update(named)
     if not takes_any and (unknown := [name for name in values if name not in named]):
@@ -52,9 +51,3 @@ def call_with_parameters(
     except TypeError as error:
         raise InputError(f"{label} is {error}. Give it in arguments in [model].") from None
     function(*positional, **values)
-
-
-def _counts(signature: Any, name: str, value: float) -> bool:
-    """An argument without a default gives no hint of its type but its annotation."""
-    annotation = getattr(signature.parameters.get(name), "annotation", None)
-    return value.is_integer() and annotation in (int, "int")

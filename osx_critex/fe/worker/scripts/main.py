@@ -5,7 +5,7 @@ import os
 import pickle
 from contextlib import suppress
 from pathlib import Path
-from typing import BinaryIO, NoReturn, Protocol
+from typing import TYPE_CHECKING, BinaryIO, NoReturn
 
 from osx_critex.errors import CritexError, InputError
 from osx_critex.fe.journal import Journal
@@ -19,17 +19,11 @@ from osx_critex.fe.worker.scripts.recorder import Recorder, Status
 from osx_critex.fe.worker.scripts.session import Stop
 from osx_critex.fe.worker.scripts.starting_state import StartingState
 
+if TYPE_CHECKING:
+    from osx_critex.fe.worker.scripts.python import Python
+    from osx_critex.fe.worker.scripts.tcl.interpreter import Tcl
+
 _exit_now = os._exit  # scripts get one that first notes its line
-
-
-class Language(Protocol):
-    """Runs a script of one language against the recorder."""
-
-    def run(self, replacements: Replacements) -> None:
-        """Run it to its end; ``InputError`` names the place of a failure."""
-
-    def advice(self) -> str:
-        """What to do about a script that builds no model."""
 
 
 def main(scratch_name: str) -> NoReturn:
@@ -82,7 +76,7 @@ class _Runs:
         self.language = self._language()
         file_functions.install(self.overlay)
 
-    def _language(self) -> Language:
+    def _language(self) -> "Python | Tcl":
         if str(self.job.source.script).lower().endswith(".tcl"):
             from osx_critex.fe.worker.scripts.tcl.interpreter import Tcl
 
@@ -92,8 +86,6 @@ class _Runs:
         return Python(self.job, self.recorder, self.overlay)
 
     def run(self, replacements: Replacements) -> None:
-        """Run the script, and report."""
-
         def leave() -> NoReturn:
             _report(self._outcome(replacements, None)._replace(last=True), self.replies)
             _exit_now(0)

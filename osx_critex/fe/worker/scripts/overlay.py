@@ -122,9 +122,8 @@ class Overlay:
         # The longest tail of the path that exists from the script's folder, or from its parent.
         for start in range(1, len(parts)):
             for folder in (self.places.folder, self.places.folder.parent):
-                if any(parts[start:]) and (
-                    found := self._in_any_case([str(folder), *parts[start:]])
-                ):
+                tail = parts[start:]
+                if any(tail) and (found := self._in_any_case([str(folder), *tail])):
                     name = self.places.name(self.real(found))
                     self.notes.append(f"{path} does not exist here; {name} is used in its place.")
                     return found

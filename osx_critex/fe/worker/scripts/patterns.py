@@ -117,11 +117,7 @@ def _beam_force(ops: Any, tag: int, values: list[float], uniform: bool) -> list[
 def vertical_axes(commands: Sequence[Command]) -> tuple[int, ...]:
     """The axes, from 0, that may point up: y in 2-D; in 3-D, y or z, where the supports are low."""
     nodes = {c.args[0]: leading_numbers(c.args[1:4]) for c in commands if c.name == "node"}
-    dimensions = max(
-        (int(c.option("-ndm") or c.option("-NDM") or _positional_ndm(c)) for c in commands
-         if c.name == "model"),
-        default=0,
-    )  # fmt: skip
+    dimensions = max((_dimensions(c) for c in commands if c.name == "model"), default=0)
     if dimensions < 3:
         return (1,) if dimensions == 2 else ()
     pinned = {c.args[0] for c in commands if c.name == "fix" and all(c.args[1:4])}
@@ -138,8 +134,9 @@ def vertical_axes(commands: Sequence[Command]) -> tuple[int, ...]:
     return tuple(sorted(((level & above) or above or {1, 2}) | flat))
 
 
-def _positional_ndm(model: Command) -> int:
-    return next((word for word in model.args if isinstance(word, int)), 0)
+def _dimensions(model: Command) -> int:
+    positional = next((word for word in model.args if isinstance(word, int)), 0)
+    return int(model.option("-ndm") or model.option("-NDM") or positional)
 
 
 def _mean(points: Sequence[Sequence[float]], axis: int) -> float:

@@ -9,8 +9,9 @@ import sys
 import traceback
 from collections.abc import Callable, Iterable
 from contextlib import suppress
+from functools import cache
 from pathlib import Path
-from types import CodeType, FrameType, ModuleType
+from types import CodeType, FrameType, FunctionType, ModuleType
 from typing import Any, NoReturn
 
 from osx_critex.errors import InputError
@@ -67,13 +68,9 @@ class Python:
 
     def advice(self) -> str:
         """What to do about a script that builds no model."""
-        functions = [
-            name
-            for name, value in vars(self._main).items()
-            if getattr(getattr(value, "__code__", None), "co_filename", "").startswith(self._script)
-            and not name.startswith("_")
-            and isinstance(value, type(_plain))
-        ]
+        codes = {n: f.__code__ for n, f in vars(self._main).items() if isinstance(f, FunctionType)}
+        own = (name for name, code in codes.items() if code.co_filename.startswith(self._script))
+        functions = [name for name in own if not name.startswith("_")]
         if functions and self._script and not self._job.source.function:
             return f"If a function does ({', '.join(functions)}), name it in function in [model]."
         return "It must define nodes and elements through openseespy.opensees."
@@ -173,13 +170,10 @@ class Python:
             self._users_modules.add(module)
             return self._code(file)[0]
 
-        def find_in_real_folder(folder: str) -> Any:
-            return _EitherFolder(folder, self._overlay, find_in_folder)
-
         # The user's modules now bypass __pycache__; so must any Python that the script starts.
         os.environ["PYTHONDONTWRITEBYTECODE"] = "1"
         loader.get_code = get_code  # type: ignore[assignment, method-assign]
-        sys.path_hooks[-1] = find_in_real_folder
+        sys.path_hooks[-1] = lambda folder: _EitherFolder(folder, self._overlay, find_in_folder)
 
     def _add_builtins(self) -> None:
         def here() -> str:
@@ -194,17 +188,13 @@ class Python:
             exit_now(code)
 
         exit_now, os._exit = os._exit, end_process  # type: ignore[assignment]
-        vars(builtins).update(
-            {
-                python_source.REPLACE: replace,
-                python_source.UPDATED: lambda name: self._replacements.updated(name, here()),
-                "__osx_run__": self._run_file,
-                "display": plotting.Absent(),
-                "get_ipython": plotting.Absent(),
-                "exit": sys.exit,  # the usual ones close standard input, which the next run needs
-                "quit": sys.exit,
-            }
-        )
+        names = vars(builtins)
+        names[python_source.REPLACE] = replace
+        names[python_source.UPDATED] = lambda name: self._replacements.updated(name, here())
+        names["__osx_run__"] = self._run_file
+        names["display"] = names["get_ipython"] = plotting.Absent()
+        # The usual ones close standard input, which the next run needs.
+        names["exit"] = names["quit"] = sys.exit
 
     def _failure(self, error: BaseException) -> InputError:
         trace = traceback.walk_tb(error.__traceback__)
@@ -245,23 +235,19 @@ class _EitherFolder:
         if not overlay.is_folder(folder or "."):
             raise ImportError("not a folder", path=folder)
         self._folders = overlay.shadow(folder or "."), overlay.real(folder or ".")
-        self._finder, self._finders = finder, dict[str, Any]()
+        self._finder = cache(finder)
 
     def find_spec(self, name: str, target: ModuleType | None = None) -> Any:
         specs = []
         for folder in self._folders:
-            try:
-                if folder not in self._finders:
-                    self._finders[folder] = self._finder(folder)
-            except ImportError:
-                continue
-            if spec := self._finders[folder].find_spec(name, target):
-                specs.append(spec)
+            with suppress(ImportError):  # only one of the two need exist
+                if spec := self._finder(folder).find_spec(name, target):
+                    specs.append(spec)
         # A folder without __init__.py has no loader, and yields to a true module or package.
         return next((spec for spec in specs if spec.loader), specs[-1] if specs else None)
 
     def invalidate_caches(self) -> None:
-        self._finders.clear()
+        self._finder.cache_clear()
 
 
 def _plain(value: Any, command: str) -> Argument:

@@ -12,6 +12,7 @@ REPLACE, UPDATED = "__osx_replace__", "__osx_updated__"
 """The built-in names through which rewritten code reaches the parameters."""
 
 _NATIVE_DATA = re.compile(r"[^\0\n]+\.(h5|hdf5?|nc|db|sqlite3?|msh|geo|parquet|feather|shp|dxf)")
+_QUOTES = "\"'"
 _SILENT_CELL_MAGICS = ("%%time", "%%capture", "%%prun")
 
 
@@ -63,10 +64,8 @@ class _Rewriter(ast.NodeTransformer):
                 yield hook
 
 
-def _names(tree: ast.AST, context: type[ast.expr_context]) -> Iterator[str]:
-    for node in ast.walk(tree):
-        if isinstance(node, ast.Name) and isinstance(node.ctx, context):
-            yield node.id
+def _names(tree: ast.AST, context: type[ast.expr_context]) -> list[str]:
+    return [n.id for n in ast.walk(tree) if isinstance(n, ast.Name) and isinstance(n.ctx, context)]
 
 
 def notebook_cells(content: bytes, name: str) -> Iterator[tuple[int, str]]:
@@ -102,7 +101,7 @@ def _without_magics(cell: str) -> str:
 def _magic_as_python(magic: str) -> str:
     name, _, rest = magic.partition(" ")
     if name == "%run":
-        return f"__osx_run__({rest.removeprefix('-i').strip().strip(chr(34) + chr(39))!r})"
+        return f"__osx_run__({rest.removeprefix('-i').strip().strip(_QUOTES)!r})"
     if name == "%cd":
-        return f"__import__('os').chdir({rest.strip().strip(chr(34) + chr(39))!r})"
+        return f"__import__('os').chdir({rest.strip().strip(_QUOTES)!r})"
     return rest.strip() if name == "%time" else "pass"

@@ -69,9 +69,14 @@ class Recorder:
     def call(self, command: Command) -> Any:
         """Run a command for the script, and return what OpenSees does."""
         if self._stops:
-            self._stop()
-        if self.listener.heard:
-            self._clear_log()
+            self._stops += 1
+            if self._stops > _SWALLOWED_STOPS:  # a loop around a bare `except` would never end
+                self._leave()
+            raise Stop
+        if self.listener.heard:  # a crash quotes the log, so it holds only the last command's words
+            self.listener.heard = ""
+            os.ftruncate(2, 0)
+            os.lseek(2, 0, os.SEEK_SET)
         self.status.write(f"{command.name}\n{command.place}")
         try:
             return self._dispatch(command)
@@ -84,18 +89,6 @@ class Recorder:
     def warn(self, note: str) -> None:
         """Add a warning to the model being built."""
         self._session.recording.notes.append(note)
-
-    def _stop(self) -> NoReturn:
-        self._stops += 1
-        if self._stops > _SWALLOWED_STOPS:  # a loop around a bare `except` would never end
-            self._leave()
-        raise Stop
-
-    def _clear_log(self) -> None:
-        """After a crash the log is quoted, so it holds only the last command's words."""
-        self.listener.heard = ""
-        os.ftruncate(2, 0)
-        os.lseek(2, 0, os.SEEK_SET)
 
     def _dispatch(self, command: Command) -> Any:
         name = command.name
@@ -131,14 +124,10 @@ class Recorder:
 
     def _wipe(self) -> None:
         self.ops.wipe()
-        wanted = self._source.which in (None, len(self._finished) + 1)
+        source = self._source
+        wanted = source.which in (None, len(self._finished) + 1)
         self._session = Session(
-            self.ops,
-            self._overlay,
-            self.listener,
-            wanted,
-            self._model_command,
-            self._source.timeout,
+            self.ops, self._overlay, self.listener, wanted, self._model_command, source.timeout
         )
 
     def finish(self, failure: InputError | None) -> Recording | None:

@@ -174,12 +174,10 @@ class Session:
 
     def _write(self, command: Command) -> Any:
         """Output goes to the overlay, where the script can read it back."""
-        args = [
-            self._overlay.for_writing(word, make_folder=True)
-            if isinstance(word, str) and ("/" in word or os.sep in word)
-            else word
-            for word in command.args
-        ]
+        args = list(command.args)
+        for index, word in enumerate(command.args):
+            if isinstance(word, str) and ("/" in word or os.sep in word):
+                args[index] = self._overlay.for_writing(word, make_folder=True)
         if command.name != "recorder":
             return getattr(self._ops, command.name)(*args)
         self.recording.recorders += 1
@@ -259,14 +257,10 @@ class Session:
             return
         self.past_the_model = True
         before, self._steps = self._steps, self._steps + steps
-        if self._steps > _STEPS_FOLLOWED or (
-            before <= _STEPS_FOLLOWED_IF_COMPLETE < self._steps and self._complete(stage)
-        ):
+        long = before <= _STEPS_FOLLOWED_IF_COMPLETE < self._steps
+        complete = long and self.recording.has_mass() and self.recording.has_damping()
+        if self._steps > _STEPS_FOLLOWED or (complete and not self._may_be_gravity(stage)):
             self._stop_in(stage)
-
-    def _complete(self, stage: Stage) -> bool:
-        recording = self.recording
-        return recording.has_mass() and recording.has_damping() and not self._may_be_gravity(stage)
 
     def _stop_in(self, stage: Stage) -> NoReturn:
         recording, where = self.recording, stage.command.place

@@ -42,12 +42,12 @@ class StartingState:
 
     def vertical_and_weight(self) -> tuple[int | None, float]:
         """The axis that points up, and the held load down it; zero if that is not all known."""
+        if not self._verticals:
+            return None, 0.0
         weights = {
             axis: -sum(self._factor(pattern) * pattern.force[axis] for pattern in self._held)
             for axis in reversed(self._verticals)
         }
-        if not weights:
-            return None, 0.0
         axis = max(weights, key=weights.__getitem__)
         known = not any(pattern.has_other_loads for pattern in self._held)
         return axis, weights[axis] if known and weights[axis] > 0 else 0.0
@@ -112,9 +112,8 @@ class StartingState:
             if stage.control == "reset" and not kept:
                 continue
             # A failed step leaves no factor behind, but may be any growing pattern's doing.
-            acting = [
-                p for p, f in stage.factors.items() if f or (stage.failure and p in stage.growing)
-            ]
+            suspects = stage.growing if stage.failure else ()
+            acting = [p for p, factor in stage.factors.items() if factor or p in suspects]
             only_held = all(pattern in self._held for pattern in acting)
             prepares = stage.load_controlled or self._settles_soil(stage)
             if not (stage.ran and only_held and prepares):
@@ -145,13 +144,8 @@ class StartingState:
         self.left_out.append(f"the {what} at {stage.command.place}, and every analysis after it")
         entries = self._recording.entries
         start = next(index for index, entry in enumerate(entries) if entry.owner is stage)
-        later = [
-            command
-            for command, owner in entries[start:]
-            if owner is None
-            and command.name not in vocabulary.ANALYSIS_SETUP | vocabulary.INITIAL_CONDITIONS
-        ]
-        if later:
+        dropped = vocabulary.ANALYSIS_SETUP | vocabulary.INITIAL_CONDITIONS
+        if later := [c for c, owner in entries[start:] if owner is None and c.name not in dropped]:
             names = ", ".join(dict.fromkeys(command.name for command in later))
             self.notes.append(
                 f"The {what} at {stage.command.place} is not part of the starting state, but what "
@@ -243,6 +237,7 @@ class StartingState:
         if pattern.only_fixes:
             return
         factor, label = self._factor(pattern), pattern.label
+        in_full = math.isclose(factor, pattern.nominal, rel_tol=0.01)
         if pattern not in self._applied:
             yield (
                 f"Applied {label} statically, at a load factor of {factor:.4g}, and held it: the "
@@ -250,9 +245,7 @@ class StartingState:
             )
         elif pattern.held_at is None and pattern.series_kind != "Constant":
             yield f"Held {label} at a load factor of {factor:.4g}: the script leaves it growing."
-        elif pattern.series_kind == "Linear" and not math.isclose(
-            factor, pattern.nominal, rel_tol=0.01
-        ):
+        elif pattern.series_kind == "Linear" and not in_full:
             yield f"Held {label} at a load factor of {factor:.4g}, where the script's ramp ends."
         if self._wanted is not None:
             return

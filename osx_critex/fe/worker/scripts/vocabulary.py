@@ -9,16 +9,14 @@ ANALYSIS_PARTS = _words("algorithm analysis constraints integrator numberer syst
 ANALYSIS_SETUP = ANALYSIS_PARTS | _words("wipeAnalysis initialize loadConst setTime")
 """Kept only where they serve an analysis that is kept."""
 
-LOADS = frozenset({"load", "eleLoad", "sp"})
-SUPPORT_MOTIONS = frozenset({"groundMotion", "imposedMotion", "imposedSupportMotion"})
-EARTHQUAKES = _words("""
-    UniformExcitation MultipleSupport MultiSupport DRMLoadPattern H5DRM
-""")
-INITIAL_CONDITIONS = frozenset({"setNodeDisp", "setNodeVel", "setNodeAccel"})
-RESETS = frozenset({"reset", "restore"})
-ELEMENTS = frozenset({"element", "mesh", "block2D", "block3D", "IGA"})
-MODAL_DAMPING = frozenset({"modalDamping", "modalDampingQ"})
-STAGING = frozenset({"updateMaterialStage", "InitialStateAnalysis"})
+LOADS = _words("load eleLoad sp")
+SUPPORT_MOTIONS = _words("groundMotion imposedMotion imposedSupportMotion")
+EARTHQUAKES = _words("UniformExcitation MultipleSupport MultiSupport DRMLoadPattern H5DRM")
+INITIAL_CONDITIONS = _words("setNodeDisp setNodeVel setNodeAccel")
+RESETS = _words("reset restore")
+ELEMENTS = _words("element mesh block2D block3D IGA")
+MODAL_DAMPING = _words("modalDamping modalDampingQ")
+STAGING = _words("updateMaterialStage InitialStateAnalysis")
 """These show that a transient analysis before them prepared the state of a soil model."""
 
 WRITERS = _words("""
@@ -28,7 +26,7 @@ WRITERS = _words("""
 """)
 """They may write a file."""
 
-IGNORED = frozenset({"logFile", "searchPeerNGA"})
+IGNORED = _words("logFile searchPeerNGA")
 """Never run: a log file would take OpenSees' messages, and a search would use the network."""
 
 _QUERIES = _words("""

@@ -5,7 +5,6 @@ import re
 import shutil
 import sys
 from collections.abc import Callable
-from functools import partial
 from pathlib import Path
 from typing import Any
 
@@ -199,7 +198,7 @@ class Tcl:
                 f"{procedure} has no argument {unknown[0]!r}. {suggestion(unknown[0], names)}"
             )
         self._replacements.known.update(names)
-        return list(map(partial(self._argument, procedure), names))
+        return [self._argument(procedure, name) for name in names]
 
     def _argument(self, procedure: str, name: str) -> Any:
         value = self._job.source.arguments.get(name)

@@ -181,11 +181,9 @@ class Translator:
         return [node, *(0 if dof in fixed else flag for dof, flag in enumerate(flags, 1))]
 
     def _rewrite_load(self, args: Words) -> Words:
-        if _up_to_options(args) < len(args):
-            raise ValueError(
-                f"load with {args[_up_to_options(args)]} is not supported. Put the load in the "
-                "body of a pattern of its own"
-            )
+        if options := args[_up_to_options(args) :]:
+            remedy = "Put the load in the body of a pattern of its own"
+            raise ValueError(f"load with {options[0]} is not supported. {remedy}")
         return self._one_value_a_dof(args)
 
     def _rewrite_pattern(self, args: Words) -> Words:
