@@ -79,28 +79,25 @@ def listening(listener: Listener) -> Iterator[None]:
         _listener.reset(token)
 
 
-@contextmanager
-def task(label: str, total: float | None = None) -> Iterator[Callable[..., None]]:
-    """Work of ``total`` steps; yields ``advance(steps=1)``. Work with no label is not shown."""
-    current = Task(label, total)
-    with _shown(current):
-        yield current.advance
+def task(label: str, total: float | None = None) -> AbstractContextManager[Callable[..., None]]:
+    """Work of ``total`` steps; gives ``advance(steps=1)``. Work with no label is not shown."""
+    return _shown(Task(label, total))
 
 
-def whole(forecast: Callable[[], Outlook]) -> AbstractContextManager[None]:
+def whole(forecast: Callable[[], Outlook]) -> AbstractContextManager[object]:
     """One task in place of all those within the block."""
     return _shown(Task("Study", None, forecast=forecast))
 
 
 @contextmanager
-def _shown(current: Task) -> Iterator[None]:
+def _shown(current: Task) -> Iterator[Callable[..., None]]:
     listener = _listener.get()
     tasks = listener.tasks if listener and current.label else []
     if any(outer.forecast for outer in tasks):
         tasks = []
     tasks.append(current)
     try:
-        yield
+        yield current.advance
     finally:
         tasks.remove(current)
 

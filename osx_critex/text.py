@@ -9,13 +9,6 @@ from osx_critex.errors import InputError
 MOST_BYTES = 500_000_000
 """Real accelerograms hold a few megabytes; ten million samples in two columns hold 250."""
 
-# UTF-32 comes first: its little-endian mark begins with UTF-16's.
-_MARKS = (
-    (codecs.BOM_UTF32_LE, "utf-32"),
-    (codecs.BOM_UTF32_BE, "utf-32"),
-    (codecs.BOM_UTF16_LE, "utf-16"),
-    (codecs.BOM_UTF16_BE, "utf-16"),
-)
 _CONTAINERS = {
     b"PK\x03\x04": "a workbook or a zip archive. Save the sheet as CSV, or unpack it",
     b"\xd0\xcf\x11\xe0": "an Office document. Save it as CSV or plain text",
@@ -91,15 +84,14 @@ def decode(data: bytes, path: str | Path) -> tuple[str, bool]:
 
 
 def _wide_encoding(data: bytes) -> str | None:
-    for mark, encoding in _MARKS:
-        if data.startswith(mark):
-            return encoding
+    # UTF-32 comes first: its little-endian mark begins with UTF-16's.
+    if data.startswith((codecs.BOM_UTF32_LE, codecs.BOM_UTF32_BE)):
+        return "utf-32"
+    if data.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE)):
+        return "utf-16"
     # Without a mark, UTF-16 shows in the zero bytes of its ASCII characters.
-    head = data[:4096]
-    for encoding, high, low in (
-        ("utf-16-le", head[1::2], head[::2]),
-        ("utf-16-be", head[::2], head[1::2]),
-    ):
+    even, odd = data[:4096:2], data[1:4096:2]
+    for encoding, high, low in (("utf-16-le", odd, even), ("utf-16-be", even, odd)):
         if high.count(0) > len(high) / 2 and low.count(0) < len(low) / 10:
             return encoding
     return None

@@ -1,19 +1,15 @@
 """The constraints that a set of records implies."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 
 import numpy as np
 
 from osx_critex.errors import InputError
 from osx_critex.motion.envelopes import Envelope
+from osx_critex.motion.records import strong_motion
 from osx_critex.motion.records.record import Record
-from osx_critex.motion.records.strong_motion import (
-    cumulative_energy,
-    smoothed_spectrum,
-    strong_part,
-)
 from osx_critex.motion.spectrum import REFERENCE_PSD, Spectrum
 
 _MOSTLY = 0.9
@@ -67,13 +63,13 @@ def estimate_constraints(
             "none of the records is horizontal, and vertical ones stay out of the constraints. "
             "Add a horizontal record, or set vertical = false in a record's entry to use it."
         )
-    shapes = [smoothed_spectrum(record, band) for record in used]
+    shapes = [strong_motion.smoothed_spectrum(record, band) for record in used]
     warnings = [text for pair in zip(used, shapes, strict=True) for text in _doubts(*pair, band)]
     if envelope is None:
-        energies = [float(np.mean(strong_part(record) ** 2)) for record in used]
+        energies = [float(np.mean(strong_motion.strong_part(record) ** 2)) for record in used]
     else:
         exposure = envelope.energy(duration or max(record.duration for record in used))
-        energies = [float(cumulative_energy(record)[-1] / exposure) for record in used]
+        energies = [float(strong_motion.cumulative_energy(one)[-1] / exposure) for one in used]
     energy = max(energies) if energy is None else energy
     spectra = tuple(shape.scaled_to(energy) for shape in shapes)
     mean = Spectrum(spectra[0].grid, np.mean([spectrum.psd for spectrum in spectra], axis=0))
@@ -90,23 +86,21 @@ def estimate_constraints(
     )
 
 
-def _doubts(record: Record, spectrum: Spectrum, band: tuple[float, float]) -> list[str]:
+def _doubts(record: Record, spectrum: Spectrum, band: tuple[float, float]) -> Iterator[str]:
     low, high = (edge / (2 * math.pi) for edge in band)
-    share = spectrum.energy / strong_part(record).var()
-    doubts = []
+    share = spectrum.energy / strong_motion.strong_part(record).var()
     if share < _MOSTLY:
-        doubts.append(
+        yield (
             f"{record.label} has {1 - share:.0%} of its energy outside {low:g} to {high:g} Hz; "
             "the estimate moves that energy into the band."
         )
     if 0.5 / record.dt < 0.99 * high:
-        doubts.append(
+        yield (
             f"{record.label} holds nothing above {0.5 / record.dt:g} Hz, half its sampling rate, "
             f"though the band reaches {high:g} Hz."
         )
     if record.acceleration.mean() ** 2 > _NOTICEABLE_OFFSET * np.mean(record.acceleration**2):
-        doubts.append(
+        yield (
             f"{record.label} is offset from zero by {record.acceleration.mean():.3g} m/s², which "
             "inflates its energy and duration. Correct its baseline."
         )
-    return doubts

@@ -2,6 +2,7 @@
 
 import math
 import re
+from contextlib import suppress
 
 import numpy as np
 
@@ -39,20 +40,16 @@ def to_number(word: str) -> float | None:
 
 def number(where: Span, word: str) -> float:
     """The same, or the refusal that names the line."""
-    value = to_number(word)
-    if value is None:
-        raise _not_a_number(where, word.strip())
-    return value
-
-
-def _not_a_number(where: Span, word: str) -> InputError:
+    if (value := to_number(word)) is not None:
+        return value
+    word = word.strip()
     if re.fullmatch(MISSING, word, re.IGNORECASE) or _PLAIN.fullmatch(standard(word)):
-        return where.error(
+        raise where.error(
             f"{word[:40]!r} is a missing or non-finite value. Mend it, or get the file again."
         )
     if not where.text[where.end : where.end + 80].strip() and re.search(r"[-+.eE]$", word):
-        return _cut(where, word)
-    return where.error(f"{word[:40]!r} is not a number. Mend or remove it.")
+        raise _cut(where, word)
+    raise where.error(f"{word[:40]!r} is not a number. Mend or remove it.")
 
 
 def _cut(where: Span, word: str) -> InputError:
@@ -88,12 +85,10 @@ def read_numbers(span: Span) -> Array:
 
 def _chunk_numbers(chunk: Span) -> Array:
     text = standard(str(chunk))
-    try:
+    with suppress(ValueError):
         values = np.array(text.split(), dtype=float)
         if "_" not in text and np.isfinite(values).all():
             return values
-    except ValueError:
-        pass
     return np.array([number(line, word) for line in chunk.lines() for word in _words(line)])
 
 

@@ -2,7 +2,7 @@
 
 import math
 import re
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from pathlib import Path
 
 import numpy as np
@@ -127,15 +127,13 @@ def _settled(channel: Channel, unit: float | None, dt: float | None) -> tuple[fl
     )
 
 
-def _doubts(channel: Channel, pga: float, dt: float) -> list[str]:
-    doubts = []
+def _doubts(channel: Channel, pga: float, dt: float) -> Iterator[str]:
     if channel.peak and not math.isclose(abs(channel.peak), pga, rel_tol=0.05, abs_tol=0.005):
-        doubts.append(
+        yield (
             f"its header states a peak of {abs(channel.peak):.4g} m/s², but its values reach "
             f"{pga:.4g}. Check whether they were scaled or converted."
         )
     if pga > _RARE_PEAK:
-        doubts.append(f"it peaks at {pga / GRAVITY:.3g} g, which is very rare. Check its unit.")
+        yield f"it peaks at {pga / GRAVITY:.3g} g, which is very rare. Check its unit."
     if dt > _COARSE_STEP:
-        doubts.append(f"its time step of {dt:g} s holds nothing above {0.5 / dt:g} Hz. Check it.")
-    return doubts
+        yield f"its time step of {dt:g} s holds nothing above {0.5 / dt:g} Hz. Check it."

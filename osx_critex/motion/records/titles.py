@@ -2,18 +2,15 @@
 
 import math
 import re
+from collections.abc import Iterator
 from dataclasses import dataclass
 
+from osx_critex.motion.records import quantities
 from osx_critex.motion.records.numbers import NUMBER, number
-from osx_critex.motion.records.quantities import (
-    acceleration_unit,
-    other_quantity,
-    stated_unit,
-    unit_name,
-)
 from osx_critex.motion.records.source import Span, not_acceleration
 
 _LINE_CHARACTERS = 400
+_REMOVE_ONE = "Remove the one that is not the data's."
 # A peak's unit, or a site's shear-wave velocity, says nothing of the series.
 _ASIDE = re.compile(r"\b(?:peak|max\w*|pg[avd]|rms|wave|vs30|initial)(?![a-z])", re.IGNORECASE)
 _UNIT_FOLLOWS = re.compile(
@@ -71,17 +68,13 @@ def read_titles(lines: list[Span], *, headed: bool = False) -> Titles:
         _refuse_other_quantity(plain)
     for line, unit in units:
         if not math.isclose(unit, units[0][1]):
-            raise line.error(
-                f"the header states two units, {unit_name(units[0][1])} and {unit_name(unit)}. "
-                "Remove the one that is not the data's."
-            )
+            both = " and ".join(map(quantities.unit_name, (units[0][1], unit)))
+            raise line.error(f"the header states two units, {both}. {_REMOVE_ONE}")
     steps = [(line, step) for line, text in texts if (step := _step(line, text)) is not None]
     for line, step in steps:
         if not math.isclose(step, steps[0][1], rel_tol=1e-3):
-            raise line.error(
-                f"the header states two time steps, {steps[0][1]:g} and {step:g} s. "
-                "Remove the one that is not the data's."
-            )
+            both = f"{steps[0][1]:g} and {step:g} s"
+            raise line.error(f"the header states two time steps, {both}. {_REMOVE_ONE}")
     unit_line, first_unit = units[0] if units else (None, None)
     count = next((int(found[1]) for _, text in texts if (found := _COUNT.search(text))), None)
     return Titles(first_unit, unit_line, steps[0][1] if steps else None, count)
@@ -99,33 +92,31 @@ def _phrases(rest: str) -> list[str]:
     return [" ".join(words[:count]) for count in range(min(len(words), 4), 0, -1)]
 
 
-def _units(line: Span, text: str) -> list[float]:
-    units = []
+def _units(line: Span, text: str) -> Iterator[float]:
     for found in _UNIT_FOLLOWS.finditer(text):
         phrases = _phrases(found["rest"])
         # "Acceleration 0.35 g" names a peak, where "units of 0.01 g" names a unit.
         if found[0].lower().startswith("acc") and re.match(r"[\d.]", found["rest"]):
             continue
-        phrase = next(filter(acceleration_unit, phrases), None)
+        phrase = next(filter(quantities.acceleration_unit, phrases), None)
         # "G X 100" is not g.
         if phrase and re.match(r"\s*[x×*/]\s*\d", found["rest"][len(phrase) :], re.IGNORECASE):
-            stated_unit(line, found["rest"])
+            quantities.stated_unit(line, found["rest"])
         if phrase or (found["sure"] and phrases):
-            units.append(stated_unit(line, phrase or phrases[-1]))
-    return units
+            yield quantities.stated_unit(line, phrase or phrases[-1])
 
 
 def _mentioned_units(text: str) -> list[float]:
     """Units in brackets or after "in", unless they label a number, as in "Sa (g) = 0.8"."""
     mentions = (found[1] or found[2] for found in _UNIT_MENTION.finditer(text))
-    return list(filter(None, map(acceleration_unit, mentions)))
+    return list(filter(None, map(quantities.acceleration_unit, mentions)))
 
 
 def _refuse_other_quantity(lines: list[tuple[Span, str]]) -> None:
     for line, text in lines:
         for found in _UNIT_FOLLOWS.finditer(text):
             phrases = _phrases(found["rest"])
-            if phrases and (quantity := other_quantity(phrases[-1])):
+            if phrases and (quantity := quantities.other_quantity(phrases[-1])):
                 raise not_acceleration(line, quantity)
     if any(re.search(r"\bacc(?:el|\b)", text, re.IGNORECASE) for _, text in lines):
         return

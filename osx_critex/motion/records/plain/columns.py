@@ -10,15 +10,8 @@ import numpy as np
 
 from osx_critex.arrays import Array
 from osx_critex.motion.records.numbers import refuse_cut_number
+from osx_critex.motion.records.plain import patterns
 from osx_critex.motion.records.plain.headings import Heading, read_headings
-from osx_critex.motion.records.plain.patterns import (
-    ROWS_TO_JUDGE,
-    counts_up,
-    integrates,
-    reading_order,
-    rises,
-    ticks,
-)
 from osx_critex.motion.records.plain.table import NumberTable, read_table
 from osx_critex.motion.records.quantities import unit_name
 from osx_critex.motion.records.source import Channel, Span, not_acceleration
@@ -70,7 +63,7 @@ def _roles(table: NumberTable, headings: list[Heading]) -> list[str | None]:
         # T also names the transverse component.
         doubtful = heading.role == "index" or (heading.name == "T" and place > 0)
         role: str | None = None if doubtful else heading.role
-        if role == "time" and not heading.unit and counts_up(column):
+        if role == "time" and not heading.unit and patterns.counts_up(column):
             role = "index"
         elif role is None and not (roles == ["time"] and len(headings) == 2):
             role = _role_by_numbers(column, place, len(headings))
@@ -81,11 +74,12 @@ def _roles(table: NumberTable, headings: list[Heading]) -> list[str | None]:
 def _role_by_numbers(column: Array, place: int, width: int) -> str | None:
     """Times usually come first; elsewhere, it takes more rows to rule out chance."""
     leads = place == 0 and width > 1
-    if len(column) < ROWS_TO_JUDGE and not (leads and (width < 4 or len(column) > 3)):
+    if len(column) < patterns.ROWS_TO_JUDGE and not (leads and (width < 4 or len(column) > 3)):
         return None
-    if counts_up(column):
+    if patterns.counts_up(column):
         return "index"
-    return "time" if ticks(column) or (leads and (rises(column) or ticks(column[::-1]))) else None
+    loosely = leads and (patterns.rises(column) or patterns.ticks(column[::-1]))
+    return "time" if patterns.ticks(column) or loosely else None
 
 
 def _series(table: NumberTable, headings: list[Heading], roles: list[str | None]) -> list[int]:
@@ -112,7 +106,7 @@ def _alternates(table: NumberTable, clocks: list[int], series: list[int]) -> boo
 def _runs_along_rows(table: NumberTable, layout: Layout | None, named: bool) -> bool:
     if layout or named:
         return layout == "rows"
-    order, width = reading_order(table.rows), table.rows.shape[1]
+    order, width = patterns.reading_order(table.rows), table.rows.shape[1]
     # Channels come in twos and threes, and fill every row.
     if order == "rows" or (order is None and (width > 3 or len(table.rest))):
         return True
@@ -184,7 +178,7 @@ def _stated_channels(headings: list[Heading], series: list[int]) -> tuple[list[i
 def _refuse_skipped_numbers(table: NumberTable, headings: list[Heading]) -> None:
     """Where sample numbers stand for times, they must be as even."""
     for heading, column in zip(headings, table.rows.T, strict=True):
-        if heading.role != "acceleration" and counts_up(column):
+        if heading.role != "acceleration" and patterns.counts_up(column):
             even_step(column, table.line_of)
 
 
@@ -192,13 +186,13 @@ def _unnamed_channels(
     table: NumberTable, series: list[int], layout: Layout | None
 ) -> tuple[list[int], list[str]]:
     rows = table.rows
-    if layout != "columns" and (layout or reading_order(rows[:, series]) == "rows"):
+    if layout != "columns" and (layout or patterns.reading_order(rows[:, series]) == "rows"):
         raise table.body.error(
             "each row seems to hold a time and then several successive samples. Remove the times "
             "and give dt or, for channels, give --layout columns (layout in a study)."
         )
     pairs = combinations(series[:12], 2)
-    integrals = sorted({j for i, j in pairs if integrates(rows[:, j], rows[:, i])})
+    integrals = sorted({j for i, j in pairs if patterns.integrates(rows[:, j], rows[:, i])})
     kept = [column for column in series if column not in integrals]
     warnings = [
         f"column {column + 1} is the integral of an earlier one, so a velocity or a displacement, "
@@ -231,10 +225,7 @@ def _with_titles(channel: Channel, titles: Titles, table: NumberTable) -> Channe
             f"the data {fault}: the header states {titles.count:,} samples, but "
             f"{len(channel.values):,} end here. Get the whole file, or correct the count."
         )
-    return replace(
-        channel,
-        where=channel.where if channel.unit else titles.unit_line or channel.where,
-        unit=channel.unit or titles.unit,
-        dt=titles.dt if channel.dt is None else channel.dt,
-        warnings=channel.warnings + table.warnings,
-    )
+    if not channel.unit:
+        channel = replace(channel, where=titles.unit_line or channel.where, unit=titles.unit)
+    dt = titles.dt if channel.dt is None else channel.dt
+    return replace(channel, dt=dt, warnings=channel.warnings + table.warnings)

@@ -50,10 +50,8 @@ def read_headings(table: NumberTable) -> tuple[list[Heading], list[Span]]:
     line, above = titles[-1], titles[:-1]
     names = _cells(above[-1], table) if above and all(map(_is_unit, cells)) else None
     if names:
-        cells = [
-            f"{a} ({b.strip('()[]')})" if b.strip("()[]-") else a
-            for a, b in zip(names, cells, strict=True)
-        ]
+        pairs = zip(names, cells, strict=True)
+        cells = [f"{a} ({b.strip('()[]')})" if b.strip("()[]-") else a for a, b in pairs]
         above = above[:-1]
     headings = [_heading(line, cell) for cell in cells]
     if len(cells) > 1 and re.search(r"\d", cells[0]) and to_number(cells[-1]) is not None:

@@ -26,9 +26,8 @@ def ticks(column: Array) -> bool:
 
 def counts_up(column: Array) -> bool:
     """Whether a column numbers the rows."""
-    return rises(column) and bool(
-        (column == np.round(column)).all() and np.median(np.diff(column)) == 1
-    )
+    whole = (column == np.round(column)).all()
+    return rises(column) and bool(whole and np.median(np.diff(column)) == 1)
 
 
 def integrates(column: Array, rate: Array) -> bool:

@@ -2,6 +2,7 @@
 
 import itertools
 import re
+from contextlib import suppress
 from dataclasses import dataclass
 
 import numpy as np
@@ -98,12 +99,10 @@ def _chunk_rows(chunk: Span, dialect: Dialect, filled: list[int]) -> Array:
     text = standard(str(chunk))
     if text.strip() and (dialect.decimal == "." or (dialect.delimiter != "," and "." not in text)):
         lines = (text if dialect.decimal == "." else text.replace(",", ".")).split("\n")
-        try:
+        with suppress(ValueError):
             rows = np.loadtxt(lines, delimiter=dialect.delimiter, comments=None, ndmin=2)
             if list(range(rows.shape[1])) == filled and np.isfinite(rows).all():
                 return rows
-        except ValueError:
-            pass
     read = [_row(line, dialect, filled) for line in chunk.lines() if not is_blank(line)]
     return np.array(read).reshape(-1, len(filled))
 
