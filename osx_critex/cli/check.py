@@ -37,12 +37,11 @@ def check(
     """Load a model, and say what it is: size, mass, periods, damping, likely mistakes."""
     from osx_critex.report.model_text import model_text
     from osx_critex.study.check import examine
+    from osx_critex.study.starter import write_starter
 
     examined = examine(model, units=units, function=function, which=which, timeout=timeout)
     written = []
     if starter is not None:
-        from osx_critex.study.starter import write_starter
-
         write_starter(examined, starter)
         written.append(f"Starter study: {starter}")
     if draw is not None:
@@ -51,7 +50,4 @@ def check(
         save_drawing(examined.description, examined.vertical, draw)
         written.append(f"Drawing: {draw}")
     data = examined.data(forecast)
-    if as_json:
-        typer.echo(json.dumps(data, indent=2))
-    else:
-        typer.echo("\n\n".join([model_text(data), *written]))
+    typer.echo(json.dumps(data, indent=2) if as_json else "\n\n".join([model_text(data), *written]))

@@ -26,25 +26,23 @@ def show_progress() -> Iterator[None]:
         yield
 
 
-def _long_tasks(listener: progress.Listener) -> list[progress.Task]:
-    return [task for task in listener.tasks.copy() if task.elapsed >= _SHOWN_AFTER]
-
-
-def _state(outlook: progress.Outlook, elapsed: float) -> str:
-    _, done, total, remaining = outlook
-    count = f"{done:,.0f} of {total:,.0f}" if total else f"{done:,.0f} done"
-    if remaining is None:
-        return f"{count}, {progress.spoken_time(elapsed)} so far"
-    return f"{count}, about {progress.spoken_time(remaining)} left"
+def _long_tasks(listener: progress.Listener) -> Iterator[tuple[progress.Outlook, str]]:
+    """Each one's outlook, and that in words."""
+    for task in listener.tasks.copy():
+        if task.elapsed >= _SHOWN_AFTER:
+            now = task.outlook
+            count = f"{now.done:,.0f} of {now.total:,.0f}" if now.total else f"{now.done:,.0f} done"
+            if now.remaining is None:
+                yield now, f"{count}, {progress.spoken_time(task.elapsed)} so far"
+            else:
+                yield now, f"{count}, about {progress.spoken_time(now.remaining)} left"
 
 
 def _bars(listener: progress.Listener, console: Console) -> Live:
     def table() -> Table:
         grid = Table.grid(padding=(0, 2))
-        for task in _long_tasks(listener):
-            now = task.outlook
-            bar = ProgressBar(now.total, now.done, width=24)
-            grid.add_row(Text(now.label), bar, Text(_state(now, task.elapsed)))
+        for now, state in _long_tasks(listener):
+            grid.add_row(Text(now.label), ProgressBar(now.total, now.done, width=24), Text(state))
         return grid
 
     return Live(console=console, get_renderable=table, transient=True, redirect_stdout=False)
@@ -56,9 +54,8 @@ def _log_lines(listener: progress.Listener) -> Iterator[None]:
 
     def write() -> None:
         while not finished.wait(_LOGGED_EVERY):
-            for task in _long_tasks(listener):
-                now = task.outlook
-                listener.note(f"{now.label}: {_state(now, task.elapsed)}")
+            for now, state in _long_tasks(listener):
+                listener.note(f"{now.label}: {state}")
 
     writer = threading.Thread(target=write, daemon=True)
     writer.start()

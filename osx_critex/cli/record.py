@@ -3,6 +3,7 @@
 import json
 import math
 from enum import StrEnum
+from itertools import chain
 from pathlib import Path
 from typing import Annotated, Any
 
@@ -55,6 +56,7 @@ def record(
     ] = False,
 ) -> None:
     """Measure accelerograms, and print the [excitation] block that they imply."""
+    from osx_critex.analysis.records import matching_files
     from osx_critex.motion.records import read_records
     from osx_critex.motion.records.measures import measure
     from osx_critex.motion.records.processing import processed
@@ -64,9 +66,11 @@ def record(
     if not 0 <= band[0] < band[1] <= 1e5:
         raise InputError("--band must rise from zero or above, as in --band 0 25.")
     order: Any = layout and layout.value
+    # Patterns reach the program whole where they are quoted.
+    names = [matching_files(name, Path()) if "*" in name else [name] for name in map(str, files)]
     records = [
         processed(found, baseline, band_pass)
-        for path in _expanded(files)
+        for path in map(Path, chain(*names))
         for found in read_records(path, unit, dt, channels=channel or (), layout=order)
     ]
     measured = [measure(one, (2 * math.pi * band[0], 2 * math.pi * band[1])) for one in records]
@@ -77,27 +81,13 @@ def record(
     if out is not None:
         from osx_critex.report.record_files import record_files
 
-        _write(out, record_files(measured, damping, with_series=baseline or bool(band_pass)))
+        written = record_files(measured, damping, with_series=baseline or bool(band_pass))
+        out.mkdir(parents=True, exist_ok=True)
+        for name, content in written.items():
+            (out / name).write_bytes(content)
     if as_json:
         typer.echo(json.dumps(listed, indent=2))
         return
     typer.echo("\n\n".join([*map(record_text, listed), excitation_text(measured, band)]))
     if out is not None:
         typer.echo(f"\nPlots and response spectra: {out}")
-
-
-def _expanded(files: list[Path]) -> list[Path]:
-    """Patterns reach the program whole where they are quoted."""
-    from osx_critex.analysis.records import matching_files
-
-    return [
-        Path(name)
-        for path in files
-        for name in (matching_files(str(path), Path()) if "*" in str(path) else [str(path)])
-    ]
-
-
-def _write(folder: Path, files: dict[str, bytes]) -> None:
-    folder.mkdir(parents=True, exist_ok=True)
-    for name, content in files.items():
-        (folder / name).write_bytes(content)

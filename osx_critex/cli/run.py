@@ -23,7 +23,6 @@ def run(
     """Run a study, and write its report and result files."""
     from osx_critex import api
     from osx_critex.cli.progress import show_progress
-    from osx_critex.report.summary import summary_text
 
     folder = out or api.default_folder(study)
     interrupted = None
@@ -32,7 +31,7 @@ def run(
             result = api.run(study, out=folder, workers=workers, scheduler=scheduler)
         except api.Interrupted as stop:
             result, interrupted = stop.result, stop
-    typer.echo(summary_text(result))
+    typer.echo(result.summary())
     typer.echo(f"\nReport: {folder / 'report.html'}")
     if interrupted is not None:
         raise interrupted

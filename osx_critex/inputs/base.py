@@ -9,11 +9,11 @@ from typing import TYPE_CHECKING, Any, Literal, Self, TypeVar, get_args, get_ori
 from pydantic import BaseModel, ConfigDict, Field, ValidationError, model_validator
 from pydantic_core import ErrorDetails
 
-from osx_critex import reliability
 from osx_critex.errors import InputError
 from osx_critex.fe import Budget, Solver
 from osx_critex.motion import Envelope
 from osx_critex.reliability import Variable
+from osx_critex.reliability.statistics import FAMILIES
 
 T = TypeVar("T", bound=BaseModel)
 
@@ -21,8 +21,7 @@ T = TypeVar("T", bound=BaseModel)
 def nearest(word: str, choices: Iterable[str]) -> str:
     """A sentence that offers the choice nearest to a misspelt word, or else all of them."""
     by_lowercase = {choice.lower(): choice for choice in choices}
-    close = difflib.get_close_matches(word.lower(), by_lowercase, n=1, cutoff=0.55)
-    if close:
+    if close := difflib.get_close_matches(word.lower(), by_lowercase, n=1, cutoff=0.55):
         return f"Did you mean {by_lowercase[close[0]]!r}?"
     return f"Use one of {', '.join(by_lowercase.values())}."
 
@@ -48,9 +47,7 @@ def _keys_of_kinds(table: type[BaseModel]) -> set[str]:
 
 
 def _admits_bool(annotation: object) -> bool:
-    return annotation in (bool, Any, object) or any(
-        _admits_bool(part) for part in get_args(annotation)
-    )
+    return annotation in (bool, Any, object) or any(map(_admits_bool, get_args(annotation)))
 
 
 class Table(BaseModel):
@@ -145,10 +142,8 @@ class RandomTable(Table):
         return table
 
     def variable(self) -> Variable:
-        """The variable itself."""
-        std = self.std if self.std is not None else abs(self.mean) * (self.cov or 0.0)
-        variable: Variable = getattr(reliability, self.distribution.capitalize())(self.mean, std)
-        return variable
+        std = self.std or abs(self.mean) * (self.cov or 0.0)
+        return FAMILIES[self.distribution](self.mean, std)
 
 
 if TYPE_CHECKING:  # what a caller may give; a table is what is kept

@@ -80,8 +80,7 @@ class SourceTable(Table):
         elif self.kind == "line":
             self.require("a line", {"points_km"}, _SEISMICITY)
         elif self.points_km is None:
-            keys = {"x_km", "y_km", "radius_km"}
-            self.require("an area without points_km", keys, _SEISMICITY)
+            self.require("an area without points_km", {"x_km", "y_km", "radius_km"}, _SEISMICITY)
         else:
             self.require("an area with points_km", {"points_km"}, _SEISMICITY)
         if (self.beta is None) == (self.b_value is None):
@@ -91,7 +90,6 @@ class SourceTable(Table):
         return self
 
     def build(self) -> Source:
-        """The source itself."""
         beta = self.beta or math.log(10) * (self.b_value or 0.0)
         magnitudes = Magnitudes(self.m_min, beta, self.m_max)
         return Source(self._geometry(), self.rate, magnitudes, self.depth_km)

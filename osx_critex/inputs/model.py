@@ -5,16 +5,8 @@ from collections.abc import Callable
 from pathlib import Path
 from typing import Any, Self
 
-from pydantic import (
-    Field,
-    StrictBool,
-    StrictFloat,
-    StrictInt,
-    StrictStr,
-    field_serializer,
-    field_validator,
-    model_validator,
-)
+from pydantic import Field, field_serializer, field_validator, model_validator
+from pydantic.types import StrictBool, StrictFloat, StrictInt, StrictStr
 
 from osx_critex.fe import ModelSource, Solver
 from osx_critex.fe.scripts.source import TIMEOUT
@@ -22,6 +14,8 @@ from osx_critex.fe.solver import Algorithm, Handler, System, Test
 from osx_critex.inputs.base import BuildingTable, RandomTable, Table, nearest
 from osx_critex.reliability import Joint
 from osx_critex.units import Units
+
+_Parameter = StrictBool | StrictInt | StrictFloat | StrictStr | RandomTable
 
 
 class SolverTable(BuildingTable):
@@ -56,9 +50,7 @@ class ModelTable(Table):
     """Force-length, such as `kN-m` or `kip-in`; time is seconds."""
     damping: float | None = Field(default=None, gt=0, lt=1)
     """This ratio in every mode, in place of the script's damping."""
-    parameters: dict[str, StrictBool | StrictInt | StrictFloat | StrictStr | RandomTable] = Field(
-        default_factory=dict
-    )
+    parameters: dict[str, _Parameter] = Field(default_factory=dict)
     """New values, or random variables, for the script's top-level variables or the function's
     arguments."""
     correlation: tuple[tuple[str, str, float], ...] = ()

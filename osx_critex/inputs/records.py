@@ -32,9 +32,8 @@ class RecordEntry(Table):
     @model_validator(mode="wrap")
     @classmethod
     def _from_path(cls, given: Any, validate: Any) -> Any:
-        return validate(
-            {"path": os.fspath(given)} if isinstance(given, str | os.PathLike) else given
-        )
+        is_path = isinstance(given, str | os.PathLike)
+        return validate({"path": os.fspath(given)} if is_path else given)
 
     @field_validator("channel", mode="before")
     @classmethod

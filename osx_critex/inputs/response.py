@@ -79,7 +79,6 @@ class ResponseTable(Table):
         return self._scalar()
 
     def build_capacity(self) -> Capacity | None:
-        """The capacity as a number or a variable."""
         return self.capacity.variable() if isinstance(self.capacity, RandomTable) else self.capacity
 
     def _scalar(self, **changes: Any) -> Response:
@@ -196,7 +195,7 @@ class StoreyDrift(ResponseTable):
                 f"{about}node {high} is not above node {low}. List a node of each floor from the "
                 "base up, and give each storey's height in heights if the coordinates do not."
             )
-        return np.asarray(levels - levels[0])
+        return levels - levels[0]
 
 
 class ResidualDrift(StoreyDrift):
@@ -260,5 +259,5 @@ def heights_of(
     points = description.coordinates[[description.nodes.index(node) for node in nodes]]
     across = [axis for axis in range(description.dimensions) if axis != dof - 1] or [0]
     if journal.vertical in across and journal.weight:
-        return np.asarray(points[:, journal.vertical])
-    return np.asarray(points[:, max(across, key=lambda axis: np.ptp(points[:, axis]))])
+        return points[:, journal.vertical]
+    return points[:, max(across, key=lambda axis: np.ptp(points[:, axis]))]

@@ -33,8 +33,7 @@ class RiskHazardTable(Table):
         elif self.path is not None:
             self.require("a hazard curve in a file", {"path"})
         else:
-            keys = {"levels", "annual_rate"}
-            self.require("a hazard with neither sources nor a path", keys)
+            self.require("a hazard with neither sources nor a path", {"levels", "annual_rate"})
             HazardCurve(self.levels or (), self.annual_rate or ())
         return self
 

@@ -3,15 +3,13 @@
 import math
 from collections.abc import Sequence
 from dataclasses import replace
-from typing import Self
+from typing import Any, Self
 
 from pydantic import Field, model_validator
 
 from osx_critex.critical import CoherenceBounds, Constraints
 from osx_critex.errors import InputError
 from osx_critex.inputs.base import Table
-
-_OWN = ("energy", "zero_crossing_rate", "entropy_rate", "peak_psd")
 
 
 class Support(Table):
@@ -31,13 +29,13 @@ class Support(Table):
     """This group's own, m²/s³."""
 
     @property
-    def own(self) -> dict[str, float]:
+    def own(self) -> dict[str, Any]:
         """The constraints that this group sets for itself."""
-        return {name: getattr(self, name) for name in _OWN if getattr(self, name) is not None}
+        return self.model_dump(exclude={"nodes", "position"}, exclude_none=True)
 
     def constraints(self, common: Constraints) -> Constraints:
         """This group's constraints, given those of ``[excitation]``."""
-        return replace(common, **self.model_dump(include=set(self.own)))
+        return replace(common, **self.own)
 
 
 class Coherence(Table):
@@ -72,7 +70,6 @@ class Coherence(Table):
         return self
 
     def build(self, supports: Sequence[Support]) -> CoherenceBounds:
-        """The bounds for these groups."""
         waves = self.wave_velocity is not None or self.min_wave_velocity is not None
         degrees = self.max_phase if self.max_phase is not None else 0.0 if waves else 180.0
         shared = self.same_spectrum if self.same_spectrum is not None else degrees < 180

@@ -13,7 +13,7 @@ from osx_critex.fe.plausibility import Weighing, weigh
 from osx_critex.inputs import ModelTable
 from osx_critex.inputs.base import validated
 from osx_critex.study.document import read_document
-from osx_critex.study.reading import parse_study
+from osx_critex.study.reading import Document, parse_study
 from osx_critex.study.writing import Writer
 from osx_critex.units import Units
 
@@ -29,7 +29,7 @@ class Examined(LoadedModel):
 
     folder: Path
     units: Units | None
-    study: Mapping[str, Any] | None
+    study: Document | None
 
     @property
     def weighing(self) -> Weighing:
@@ -44,44 +44,33 @@ class Examined(LoadedModel):
         """What ``check --json`` prints. Masses and weights are in the model's units."""
         from osx_critex.study.forecast import forecast_of
 
-        found = self.description
-        warnings = [*self.journal.notes, *found.warnings, *self.weighing.warnings(self.units)]
-        data: dict[str, Any] = Writer().plain(
-            {
-                "script": self.source.name,
-                "units": self.units and str(self.units),
-                "dimensions": found.dimensions,
-                "nodes": len(found.nodes),
-                "elements": len(found.elements),
-                "dofs": found.dofs,
-                "mass": found.mass,
-                "gravity_load": self.weighing.weight,
-                "likely_length_unit": self.weighing.length_unit,
-                "periods": found.periods,
-                "damping_ratios": found.damping_ratios,
-                "participating_mass": found.participating_mass.tolist(),
-                "linear": found.linear,
-                "nonlinear_because": found.nonlinear_because,
-                "left_out": self.journal.left_out,
-                "files": self.journal.files,
-                "warnings": warnings,
-                "forecast": forecast_of(self) if forecast else None,
-            }
-        )
-        return data
+        found, weighing = self.description, self.weighing
+        data = {
+            "script": self.source.name,
+            "units": self.units and str(self.units),
+            "dimensions": found.dimensions,
+            "nodes": len(found.nodes),
+            "elements": len(found.elements),
+            "dofs": found.dofs,
+            "mass": found.mass,
+            "gravity_load": weighing.weight,
+            "likely_length_unit": weighing.length_unit,
+            "periods": found.periods,
+            "damping_ratios": found.damping_ratios,
+            "participating_mass": found.participating_mass,
+            "linear": found.linear,
+            "nonlinear_because": found.nonlinear_because,
+            "left_out": self.journal.left_out,
+            "files": self.journal.files,
+            "warnings": [*self.journal.notes, *found.warnings, *weighing.warnings(self.units)],
+            "forecast": forecast_of(self) if forecast else None,
+        }
+        return Writer().plain(data)
 
 
-def examine(
-    path: str | PathLike[str],
-    *,
-    units: str | None = None,
-    function: str | None = None,
-    which: int | None = None,
-    timeout: float | None = None,
-) -> Examined:
-    """Load and describe a script, or a study file's model. The options replace the study's."""
+def examine(path: str | PathLike[str], **options: object) -> Examined:
+    """Load and describe a script, or a study file's model. `check`'s options replace its keys."""
     path = Path(path)
-    options = {"units": units, "function": function, "which": which, "timeout": timeout}
     given = {key: value for key, value in options.items() if value is not None}
     is_study = path.suffix.lower() == ".toml"
     if is_study:
@@ -91,19 +80,13 @@ def examine(
         folder, study = Path(), None
     with open_executor(workers=1) as executor:
         loaded = LoadedModel.of(table, folder, executor)
-    return Examined(
-        **vars(loaded),
-        folder=folder,
-        units=loaded.model.units if units or is_study else None,
-        study=study,
-    )
+    units = loaded.model.units if is_study or "units" in given else None
+    return Examined(**vars(loaded), folder=folder, units=units, study=study)
 
 
-def _model_table(
-    study: Path, options: Mapping[str, Any]
-) -> tuple[ModelTable, dict[str, Any] | None]:
+def _model_table(study: Path, options: Document) -> tuple[ModelTable, Document | None]:
     """With the whole study, which is checked too, unless the file holds nothing but its model."""
-    document = dict(read_document(study))
+    document = read_document(study)
     try:
         if not isinstance(document.get("model"), Mapping):
             raise InputError("there is no [model] table to check.")

@@ -1,7 +1,6 @@
 """What a study would cost, found by beginning it: what ``check`` says of a nonlinear model."""
 
 import tomllib
-from collections.abc import Mapping
 from pathlib import Path
 from typing import Any, NoReturn
 
@@ -12,7 +11,7 @@ from osx_critex.errors import CritexError
 from osx_critex.fe import open_executor
 from osx_critex.fe.execution.forecast import Forecast
 from osx_critex.study.check import Examined
-from osx_critex.study.reading import budget_of, kind_of, parse_study
+from osx_critex.study.reading import Document, budget_of, kind_of, parse_study
 from osx_critex.study.starter import starter_text
 from osx_critex.units import Units
 
@@ -31,10 +30,9 @@ def forecast_of(examined: Examined) -> dict[str, Any] | None:
     """
     if examined.description.linear:
         return None
-    if examined.study is not None:
-        if kind_of(examined.study) not in _WITH_TRANSIENTS:
-            return None
-        return _begun(examined.study, examined.folder, "this study")
+    if (given := examined.study) is not None:
+        costly = kind_of(given) in _WITH_TRANSIENTS
+        return _begun(given, examined.folder, "this study") if costly else None
     likely = examined.weighing.length_unit
     units = examined.units or (likely and Units.parse(f"N-{likely}"))
     if not units:
@@ -44,7 +42,7 @@ def forecast_of(examined: Examined) -> dict[str, Any] | None:
     return _begun(study, Path.cwd(), "the starter study")
 
 
-def _begun(study: Mapping[str, Any], folder: Path, name: str) -> dict[str, Any] | None:
+def _begun(study: Document, folder: Path, name: str) -> dict[str, Any] | None:
     def stop(forecast: Forecast) -> NoReturn:
         raise _Told(forecast)
 

@@ -7,7 +7,7 @@ import json
 import logging
 import os
 import shutil
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from pathlib import Path
 from typing import Self
 
@@ -74,7 +74,8 @@ class OutputFolder:
         """
         if outside := [name for name in files if not self._is_inside(name)]:
             raise InputError(f"{outside[0]!r} would be written outside {self.path}. Rename it.")
-        ours = self._untouched_files()
+        written = self._listed(self._written)
+        ours = {name for name, digest in written.items() if self._holds(name, digest)}
         try:
             for name, content in files.items():
                 _write_durably(self._incoming / name, content)
@@ -85,7 +86,7 @@ class OutputFolder:
             (self._work / "pending.part").replace(self._pending)
             for name in _result_last(ours | {n for n in files if (self.path / n).is_file()})[::-1]:
                 _move(self.path / name, self._outgoing / name)
-            for name in _result_last(set(files)):
+            for name in _result_last(files):
                 _move(self._incoming / name, self.path / name)
             self._pending.replace(self._written)  # the moment at which the new result stands
         except OSError as error:
@@ -117,10 +118,6 @@ class OutputFolder:
         path = self.path / name
         return path.is_file() and _hash(path.read_bytes()) == digest
 
-    def _untouched_files(self) -> set[str]:
-        written = self._listed(self._written)
-        return {name for name, digest in written.items() if self._holds(name, digest)}
-
     def _set_aside(self, name: str, content: bytes) -> None:
         """Keep a copy of someone else's file that has the name of one of ours."""
         path = self.path / name
@@ -133,21 +130,19 @@ class OutputFolder:
         """Bring back the earlier result. If this is cut short too, it can be done again."""
         if self._pending.exists():
             arriving = self._listed(self._pending)
-            for name in _result_last(set(arriving))[::-1]:
+            for name in _result_last(arriving)[::-1]:
                 if not (self._incoming / name).exists() and self._holds(name, arriving[name]):
                     _move(self.path / name, self._incoming / name)
             left = (path for path in self._outgoing.rglob("*") if path.is_file())
-            for name in _result_last(
-                {path.relative_to(self._outgoing).as_posix() for path in left}
-            ):
+            for name in _result_last(path.relative_to(self._outgoing).as_posix() for path in left):
                 if self._is_inside(name) and not os.path.lexists(self.path / name):
                     _move(self._outgoing / name, self.path / name)
             self._pending.unlink()
-            self._remove_empty_folders(set(arriving))
+            self._remove_empty_folders(arriving)
         for folder in (self._incoming, self._outgoing):
             shutil.rmtree(folder, ignore_errors=True)
 
-    def _remove_empty_folders(self, names: set[str]) -> None:
+    def _remove_empty_folders(self, names: Iterable[str]) -> None:
         folders = {folder for name in names for folder in Path(name).parents[:-1]}
         for folder in sorted(folders, reverse=True):
             with contextlib.suppress(OSError):
@@ -158,7 +153,7 @@ def _hash(content: bytes) -> str:
     return hashlib.sha256(content).hexdigest()
 
 
-def _result_last(names: set[str]) -> list[str]:
+def _result_last(names: Iterable[str]) -> list[str]:
     return sorted(names, key=lambda name: (name == RESULT_FILE, name))
 
 

@@ -10,18 +10,19 @@ from osx_critex.inputs import StructuralStudy, Study
 from osx_critex.inputs.base import nearest, validated
 from osx_critex.inputs.sweep import SweepStudy
 
+Document = Mapping[str, object]
+"""What a study file holds."""
+
 KINDS = sorted([*names_in(kinds), "sweep"])
 
 
-def kind_of(document: Mapping[str, object]) -> str:
+def kind_of(document: Document) -> str:
     """``[analysis] kind``, which a lone ``[hazard]`` table implies."""
     analysis = document.get("analysis")
     implied = "hazard" if "hazard" in document and "model" not in document else "critical"
-    kind = (
-        analysis.get("kind", implied)
-        if isinstance(analysis, Mapping)
-        else getattr(analysis, "kind", implied)
-    )
+    kind = getattr(analysis, "kind", implied)  # of a typed table
+    if isinstance(analysis, Mapping):
+        kind = analysis.get("kind", implied)
     if kind not in KINDS:
         raise InputError(f"analysis.kind: {kind!r} is not known. {nearest(str(kind), KINDS)}")
     return str(kind)
@@ -32,7 +33,7 @@ def study_class(kind: str) -> type[Study]:
     return SweepStudy if kind == "sweep" else module_in(kinds, kind, "analysis.kind").STUDY
 
 
-def parse_study(document: Mapping[str, object]) -> Study:
+def parse_study(document: Document) -> Study:
     study = validated(study_class(kind_of(document)), document)
     if isinstance(study, StructuralStudy):
         module_in(searches, study.search.driver, "search.driver")

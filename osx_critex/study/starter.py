@@ -8,6 +8,7 @@ import numpy as np
 import tomli_w
 
 from osx_critex.errors import InputError
+from osx_critex.fe import Description
 from osx_critex.fe.floors import find_floors
 from osx_critex.study.check import Examined
 from osx_critex.units import GRAVITY, Units
@@ -44,11 +45,11 @@ def starter_text(examined: Examined, units: Units, folder: Path) -> str:
 
 def _lines(examined: Examined, units: Units, folder: Path) -> Iterator[str]:
     found, source = examined.description, examined.source
-    axis, mode, node = _main_sway(examined)
+    axis, mode, node = _main_sway(found, examined.vertical)
     yield f"# A first study of {source.name}. Put in your own capacity and earthquake."
     table = examined.table.model_dump(exclude_defaults=True, exclude_none=True)
     table["script"] = _relative(Path(str(source.path)), folder)
-    if examined.table.damping is None and _lacks_damping(examined, axis):
+    if examined.table.damping is None and _lacks_damping(found, axis):
         yield "# The damping is assumed: the script leaves modes undamped."
         table["damping"] = _DAMPING
     yield "\n" + tomli_w.dumps({"model": table}).rstrip()
@@ -93,20 +94,18 @@ dof = {axis + 1}
 capacity = {float(f"{metres / units.length:.2g}")}  # {units.length_name}; a placeholder"""
 
 
-def _main_sway(examined: Examined) -> tuple[int, int, int]:
+def _main_sway(found: Description, vertical: int | None) -> tuple[int, int, int]:
     """A horizontal axis, the mode with most mass along it, and the node that moves most in it."""
-    found = examined.description
     shares = found.participating_mass
     totals = shares.sum(axis=0) * np.array(found.mass)
-    level = [axis for axis in range(found.dimensions) if axis != examined.vertical]
+    level = [axis for axis in range(found.dimensions) if axis != vertical]
     heavy = [axis for axis in level if totals[axis] > 0.1 * totals.max()]
     axis = heavy[0] if heavy else int(totals.argmax())
     mode = int(shares[:, axis].argmax())
     return axis, mode, found.nodes[int(np.abs(found.mode_shapes[mode, :, axis]).argmax())]
 
 
-def _lacks_damping(examined: Examined, axis: int) -> bool:
-    found = examined.description
+def _lacks_damping(found: Description, axis: int) -> bool:
     modes = zip(found.periods, found.damping_ratios, found.participating_mass[:, axis], strict=True)
     in_band = [ratio for period, ratio, share in modes if period > 1 / 25 and share > 1e-9]
     return min(in_band, default=found.damping_ratios[0]) <= _UNDAMPED

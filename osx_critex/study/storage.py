@@ -5,6 +5,7 @@ from pathlib import Path
 from typing import Any
 
 import pandas as pd
+from pandas.api.types import infer_dtype
 
 from osx_critex.errors import InputError
 from osx_critex.study.result import FORMAT, Result
@@ -21,9 +22,8 @@ def result_files(result: Result) -> dict[str, bytes]:
         "tables": {name: _text_columns(table) for name, table in result.tables.items()},
         "files": list(result.files),
     }
-    text = json.dumps(
-        {**Writer().plain(result.data), "contents": index}, indent=2, ensure_ascii=False
-    )
+    data = {**Writer().plain(result.data), "contents": index}
+    text = json.dumps(data, indent=2, ensure_ascii=False)
     tables = {f"{name}.csv": _csv(table) for name, table in result.tables.items()}
     return {**result.files, **tables, RESULT_FILE: f"{text}\n".encode(errors="backslashreplace")}
 
@@ -60,9 +60,7 @@ def _inside(folder: Path, name: str) -> Path:
 
 
 def _text_columns(table: pd.DataFrame) -> list[str]:
-    return [
-        str(name) for name, column in table.items() if pd.api.types.infer_dtype(column) == "string"
-    ]
+    return [str(name) for name, column in table.items() if infer_dtype(column) == "string"]
 
 
 def _guard(cell: Any) -> Any:
@@ -86,10 +84,6 @@ def _csv(table: pd.DataFrame) -> bytes:
 
 
 def _read_csv(path: Path, text_columns: list[str]) -> pd.DataFrame:
-    table = pd.read_csv(
-        path,
-        dtype={_guard(name): str for name in text_columns},
-        keep_default_na=False,
-        na_values=[""],
-    )
+    as_text = {_guard(name): str for name in text_columns}
+    table = pd.read_csv(path, dtype=as_text, keep_default_na=False, na_values=[""])
     return _map_text(table, _unguard)

@@ -19,9 +19,8 @@ from osx_critex.inputs.sweep import SweepStudy, SweepTable
 from osx_critex.notes import Note, phrase, warning
 from osx_critex.reliability.standard import CONVERGED
 from osx_critex.study.document import read_document
-from osx_critex.study.reading import kind_of, parse_study
+from osx_critex.study.reading import Document, kind_of, parse_study
 
-Document = Mapping[str, object]
 RunOne = Callable[[Document, Context], tuple[Findings, Mapping[str, Any]]]
 """A study's findings, and its result, whose keys a sweep's outputs name."""
 
@@ -104,18 +103,17 @@ def run_sweep(study: SweepStudy, context: Context, run_one: RunOne) -> SweepFind
     figure = plotted, sweep.labels, sweep.y_label, sweep.log_y
     first = begun[0].data["provenance"]["study"] if begun else None
     spent = sum((Counter(run.data.get("fe_analyses", {})) for run in runs), Counter())
+    notes, first_failure = [*_gathered(begun)], None
+    if "budget" in base and not study.budget:
+        notes.append(warning("budget-not-applied"))
+    if failed:
+        values, status = _spoken(failed[0].values), failed[0].status.rstrip(".")
+        first_failure = phrase("failed-run", values=values, status=status)
     return SweepFindings(
         status=f"{len(failed)} of {len(runs)} runs did not converge" if failed else CONVERGED,
-        notes=[
-            *_gathered(begun),
-            *[warning("budget-not-applied")] * ("budget" in base and not study.budget),
-        ],
+        notes=notes,
         tables={"sweep": table},
-        first_failure=phrase(
-            "failed-run", values=_spoken(failed[0].values), status=failed[0].status.rstrip(".")
-        )
-        if failed
-        else None,
+        first_failure=first_failure,
         sweep=Sweep(len(runs), len(runs) - len(failed), keys, outputs, *figure, first),
         fe_analyses={"search": 0, "verification": 0, **spent},
     )
@@ -131,8 +129,7 @@ def _base(sweep: SweepTable, context: Context) -> tuple[Document, Context]:
     return document, replace(context, folder=path.parent)
 
 
-def _checked(base: Document, changes: Document) -> Document:
-    document = base
+def _checked(document: Document, changes: Document) -> Document:
     try:
         for key, value in changes.items():
             document = with_value(document, key, value)

@@ -80,9 +80,8 @@ class Writer:
             elif how is Written.PROVISIONAL:
                 data[key] = replace(self, withholding=False).plain(value)
             elif how is not Written.NEVER and not (how is Written.IF_ANY and value is None):
-                data[key] = (
-                    None if how is Written.IF_CONVERGED and self.withholding else self.plain(value)
-                )
+                withheld = how is Written.IF_CONVERGED and self.withholding
+                data[key] = None if withheld else self.plain(value)
         return data
 
 
@@ -91,12 +90,10 @@ def _provenance(study: Study, hashes: Mapping[str, str]) -> dict[str, object]:
     for response in resolved.get("response", ()):
         response.setdefault("query", ["force"])  # format 1 lists it for every kind of response
     resolved.get("design_spectrum", {}).setdefault("importance", 1.0)  # and for every spectrum
+    libraries = {name: metadata.version(name) for name in _LIBRARIES}
     return {
         "study": resolved,
-        "versions": {
-            "python": platform.python_version(),
-            **{n: metadata.version(n) for n in _LIBRARIES},
-        },
+        "versions": {"python": platform.python_version(), **libraries},
         "seed": resolved["analysis"].get("seed", 1),
         "hashes": dict(sorted(hashes.items())),
     }
