@@ -49,8 +49,7 @@ def steady_design_point(
         return None
     stds = np.linalg.norm(gradients, axis=1)
     nearest = int(np.argmax(stds / np.abs(margins)))
-    reach = margins[nearest]
-    return _motion(series, matrix, reach * gradients[nearest] / stds[nearest] ** 2)
+    return _motion(series, matrix, margins[nearest] * gradients[nearest] / stds[nearest] ** 2)
 
 
 def _motion(series: HarmonicSeries, matrix: SpectralMatrix, u: Array) -> list[Record]:
@@ -84,7 +83,7 @@ def _faded(acceleration: Array, velocity: Array, displacement: Array, dt: float)
     share = (turn - np.sin(turn)) / (2 * np.pi)
     slope = np.sign(time[-1] / 2 - time) * (1 - np.cos(turn)) / length
     curvature = 2 * np.pi * np.sin(turn) / length**2
-    return np.asarray(share * acceleration + 2 * slope * velocity + curvature * displacement)
+    return share * acceleration + 2 * slope * velocity + curvature * displacement
 
 
 def _corrected(acceleration: Array, dt: float) -> list[Record]:

@@ -45,10 +45,9 @@ def collapse_limits(
         return CollapseLimits(None, None, Stops())
     # A response with no capacity has an infinite one.
     reaches = np.nan_to_num(capacities.means / np.minimum(capacities.skews, 1.0), posinf=0.0)
-    heights = [_storey_height(response, model, description) for response in responses]
     ratios, levels = [], []
-    for response, reach, height in zip(responses, reaches.tolist(), heights, strict=True):
-        if height is None:
+    for response, reach in zip(responses, reaches.tolist(), strict=True):
+        if (height := _storey_height(response, model, description)) is None:
             levels.append(math.inf)
             continue
         to_ratio = 1.0 if response.height else 1 / height

@@ -83,27 +83,22 @@ def export_motions(
     if matrix is None:
         return replace(nothing, notes=[warning("not-exported")])
     steady = earthquake.envelope is None
-    remarks = [
-        phrase("export-peaks"),
-        phrase("export-start"),
-        *[phrase("export-from-rest")] * steady,
-    ]
-    notes = []
+    notes, remarks = [], [phrase("export-peaks"), phrase("export-start")]
+    if steady:
+        remarks.append(phrase("export-from-rest"))
     series = accelerograms.harmonic_series(earthquake, matrix, export_step(table, earthquake))
     first: list[Record] | None = None
     if table.design_point and design_point is not None:
         first = accelerograms.corrected_motion(design_point, table.dt)
     elif table.design_point and structure.linear and steady:
-        first = accelerograms.steady_design_point(
-            series, matrix, problem.transfer, structure.capacities
-        )
+        capacities = structure.capacities
+        first = accelerograms.steady_design_point(series, matrix, problem.transfer, capacities)
         instant = accelerograms.DESIGN_INSTANT * earthquake.duration
         remarks.append(phrase("export-design-instant", time=instant))
     if table.design_point and first is None:
         notes.append(warning("no-design-motion"))
-    drawn = accelerograms.samples(
-        series, matrix, table.samples, Stream.EXPORT.rng(problem.analysis.seed)
-    )
+    rng = Stream.EXPORT.rng(problem.analysis.seed)
+    drawn = accelerograms.samples(series, matrix, table.samples, rng)
     named = itertools.chain(
         [("design_point", first)] if first else [],
         ((f"sample_{n:0{len(str(table.samples))}d}", one) for n, one in enumerate(drawn, 1)),
@@ -113,9 +108,8 @@ def export_motions(
         for run, motion in _analysed(named, problem):
             runs.append(replace(run, files=list(motion.files(table.formats))))
             motions.append(motion)
-            remarks += [
-                r for r in loading_remarks(motion.transcript, structure.model) if r not in remarks
-            ]
+            loading = loading_remarks(motion.transcript, structure.model)
+            remarks += [remark for remark in loading if remark not in remarks]
     except BudgetExceeded:
         notes.append(warning("export-cut-short", reason=executor.why_exhausted, count=len(runs)))
     tables = {"export": runs_table(runs)} if runs else {}
@@ -138,19 +132,18 @@ def loading_remarks(transcript: Transcript, model: Model) -> Iterator[Note]:
 def _analysed(
     named: Iterator[tuple[str, list[Record]]], problem: Problem
 ) -> Iterator[tuple[Run, Motion]]:
-    structure, inputs = problem.structure, problem.earthquake.inputs
+    structure = problem.structure
+    question = structure.model, problem.earthquake.inputs, structure.responses
     while batch := list(itertools.islice(named, _BATCH)):
         motions = [
             GroundMotion(records[0].dt, np.array([record.acceleration for record in records]))
             for _, records in batch
         ]
         histories = run_motions(problem, motions, "Exported motions")
-        tasks = [
-            TransientTask(structure.model, inputs, structure.responses, one) for one in motions
-        ]
+        tasks = [TransientTask(*question, one) for one in motions]
         answers = zip(batch, histories, problem.executor.map(transcribe, tasks), strict=True)
         for (name, records), history, transcript in answers:
             if isinstance(transcript, Lost):
                 raise AnalysisError(f"the motion {name} was not exported: {transcript.reason}")
-            motion = Motion(name, records, transcript)
-            yield Run.of(name, records, history, structure.capacities), motion
+            run = Run.of(name, records, history, structure.capacities)
+            yield run, Motion(name, records, transcript)

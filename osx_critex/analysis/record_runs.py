@@ -38,9 +38,8 @@ class Run(Frozen):
         cls, name: str, records: Sequence[Record], history: History, capacities: Capacities
     ) -> "Run":
         reached = capacities.peaks(*history.extremes()) if history.converged else None
-        peaks = [
-            None if reached is None else reached[own].max() for own in capacities.groups.values()
-        ]
+        groups = capacities.groups.values()
+        peaks = [None if reached is None else reached[own].max() for own in groups]
         motion = records[0].samples, records[0].dt, max(record.pga for record in records)
         return cls(name, *motion, history.converged, history.failed_at, history.collapsed, peaks)
 
@@ -85,9 +84,8 @@ def compare_with_records(problem: Problem, peaks: pd.DataFrame | None) -> Record
         largest, name = max(finished, default=(None, None))
         critical = None
         if peaks is not None:
-            levels = np.quantile(
-                peaks[f"peak_{place + 1}"], [*_QUANTILES.values()], method="inverted_cdf"
-            )
+            simulated = peaks[f"peak_{place + 1}"]
+            levels = np.quantile(simulated, [*_QUANTILES.values()], method="inverted_cdf")
             critical = dict(zip(_QUANTILES, levels.tolist(), strict=True))
             if (largest or 0.0) > critical["high"]:
                 figures = {"response": group.name, "peak": largest, "high": critical["high"]}

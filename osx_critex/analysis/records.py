@@ -25,12 +25,10 @@ def load_records(
     """
     records: list[Record] = []
     for entry in entries:
+        options = entry.model_dump(include={"unit", "dt", "layout"})
         for name in matching_files(entry.path, folder):
             path = folder / name
-            found = read_records(
-                path, entry.unit, entry.dt, channels=entry.channel, layout=entry.layout
-            )
-            for record in found:
+            for record in read_records(path, channels=entry.channel, **options):
                 record = processed(record, entry.baseline, entry.band_pass_hz)
                 vertical = record.vertical if entry.vertical is None else entry.vertical
                 if not any(_same(record, other) for other in records):
@@ -58,18 +56,15 @@ def matching_files(pattern: str, folder: Path) -> list[str]:
         return [pattern]
     # Agencies write both .AT2 and .at2, and only some systems tell them apart.
     stem, dot, suffix = pattern.rpartition(".")
+    either = pattern
     if "*" in stem and suffix.isalnum():
         either = stem + dot + "".join(f"[{c.lower()}{c.upper()}]" for c in suffix)
-    else:
-        either = pattern
     names = glob.glob(either, root_dir=folder, recursive=True)  # noqa: PTH207
     files = sorted(Path(name).as_posix() for name in names if (folder / name).is_file())
     if not files:
-        remedy = (
-            f"It is a folder: write {pattern.rstrip('/') + '/*'!r}."
-            if names
-            else "Check the name and the folder that it starts from."
-        )
+        remedy = "Check the name and the folder that it starts from."
+        if names:
+            remedy = f"It is a folder: write {pattern.rstrip('/') + '/*'!r}."
         raise InputError(f"no record file matches {pattern!r} in {folder.absolute()}. {remedy}")
     return files
 

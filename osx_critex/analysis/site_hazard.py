@@ -33,8 +33,7 @@ def _function(names: Mapping[str, object], name: str) -> Attenuation:
     if name not in functions:
         advice = nearest(name, functions) if functions else "Define it there."
         raise InputError(f"it has no function {name!r}. {advice}")
-    law: Attenuation = functions[name]
-    return law
+    return functions[name]
 
 
 @contextlib.contextmanager

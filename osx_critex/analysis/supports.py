@@ -62,9 +62,8 @@ def supports_of(earthquake: Earthquake, matrix: SpectralMatrix) -> Supports | No
         SupportPair((j + 1, k + 1), largest_std(alone[j] - alone[k]))
         for j, k in combinations(range(matrix.inputs), 2)
     ]
-    notes = (
-        [*_notes(earthquake, matrix, max(pairs, key=lambda p: p.displacement_std))] if pairs else []
-    )
+    widest = max(pairs, key=lambda pair: pair.displacement_std, default=None)
+    notes = [*_notes(earthquake, matrix, widest)] if widest else []
     return Supports(groups, pairs, notes=notes, tables={"spectral_matrix": _matrix_table(matrix)})
 
 
@@ -74,9 +73,8 @@ def _combined(matrix: SpectralMatrix, weights: Array) -> Spectrum:
 
 
 def _matrix_table(matrix: SpectralMatrix) -> pd.DataFrame:
-    autos = np.array([matrix.auto(j).psd for j in range(matrix.inputs)])
     columns = {"omega": matrix.grid.omega, "d_omega": matrix.grid.d_omega}
-    columns |= numbered("psd", autos)
+    columns |= numbered("psd", (matrix.auto(j).psd for j in range(matrix.inputs)))
     coherence, phase = matrix.coherence, matrix.phase
     for j, k in combinations(range(matrix.inputs), 2):
         columns[f"coherence_{j + 1}_{k + 1}"] = coherence[:, j, k]
@@ -98,8 +96,7 @@ def _notes(earthquake: Earthquake, matrix: SpectralMatrix, widest: SupportPair) 
     first, second = (np.eye(matrix.inputs)[number - 1] for number in widest.groups)
     variances = _combined(matrix, first - second).variances / omega**4
     if (share := variances[omega <= _NEAR_EDGE * edge].sum() / variances.sum()) > 0.5:
-        yield warning(
-            "band-edge", groups=widest.groups, std=std, share=share, edge=edge / (2 * math.pi)
-        )
+        hertz = edge / (2 * math.pi)
+        yield warning("band-edge", groups=widest.groups, std=std, share=share, edge=hertz)
     elif std > _LARGE_DISPLACEMENT:
         yield warning("supports-far-apart", groups=widest.groups, std=std)

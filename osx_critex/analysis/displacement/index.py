@@ -1,14 +1,18 @@
-"""The reliability index of a series of margins, and the limit that would give a chosen one."""
+"""The reliability index on each measure of demand, and the limit that would give a chosen one."""
 
+import functools
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import replace
 
 import numpy as np
 from scipy.special import gammainc, ndtr
 
-from osx_critex.analysis.findings import Frozen
+from osx_critex.analysis.displacement.margins import Margins, Measure
+from osx_critex.analysis.findings import Frozen, IfAny, Inline
 from osx_critex.arrays import Array
+from osx_critex.inputs.displacement import DisplacementStudy
+from osx_critex.notes import Note, assumption, warning
 from osx_critex.reliability import Estimate
 from osx_critex.reliability.direct import cobyla
 from osx_critex.reliability.multistart import find_all
@@ -17,6 +21,7 @@ from osx_critex.reliability.search import hlrf
 from osx_critex.reliability.standard import CONVERGED, Batch, DesignPoint
 from osx_critex.reliability.union import series_probability
 from osx_critex.reliability.variables import standard_density
+from osx_critex.simulation import Stream
 
 ENOUGH = 20
 """Samples on each side of a limit for a count to be trusted."""
@@ -27,6 +32,7 @@ FAR = 8.0
 _STEP, _TOLERANCE = 0.05, 0.05
 _MOST_STEPS = 12
 _IMPLAUSIBLE = 1e-3
+_STREAMS = {"rms": Stream.RMS_INDEX, "peak": Stream.PEAK_INDEX, "design": Stream.DESIGN_INDEX}
 
 
 class Index(Frozen):
@@ -114,7 +120,13 @@ def best_index(
     count = Estimate.of_count(failures, len(sampled))
     if min(failures, len(sampled) - failures) >= ENOUGH:
         return Index.of(count)
-    index = _rare_index(problem, form, len(sampled), rng)
+    index = form.index
+    # Where several margins fail at the origin, survival lies in a corner with no design point.
+    if abs(index.beta) <= FAR and (problem.count == 1 or form.governing.beta > 0):
+        points = [point for own in form.points for point in own]
+        estimate = sample_around(problem.least, points, rng, len(sampled), target_cov=0.1)
+        if math.isfinite(estimate.beta):
+            index = Index.of(estimate)
     # Both methods see only the neighbourhood of the design points; the samples saw everywhere.
     expected = len(sampled) * ndtr(-abs(index.beta))
     seen = failures if index.beta > 0 else len(sampled) - failures
@@ -125,38 +137,94 @@ def best_index(
     return Index(math.nan, count.method, f"{count.status}, and FORM found no index to match")
 
 
-def _rare_index(
-    problem: Problem, form: FirstOrder, samples: int, rng: np.random.Generator
-) -> Index:
-    # Where several margins fail at the origin, survival lies in a corner with no design point.
-    if abs(form.index.beta) <= FAR and (problem.count == 1 or form.governing.beta > 0):
-        points = [point for own in form.points for point in own]
-        estimate = sample_around(problem.least, points, rng, samples, target_cov=0.1)
-        if math.isfinite(estimate.beta):
-            return Index.of(estimate)
-    return form.index
-
-
 def limit_shift(problem: Problem, target: float, sampled: Array | None) -> tuple[float, Index]:
     """The logarithm of the factor on all capacities that gives the index ``target``."""
     probability = float(ndtr(-target))
     if sampled is not None and len(sampled) * ndtr(-abs(target)) >= ENOUGH:
         shift = -float(np.quantile(sampled, probability, method="inverted_cdf"))
         if math.isfinite(shift):
-            return shift, Index.of(
-                Estimate.of_count(int((sampled + shift < 0).sum()), len(sampled))
-            )
-    stencil = problem.least(
-        _STEP * np.vstack([np.zeros(problem.dimensions), np.eye(problem.dimensions)])
-    )
+            failures = int((sampled + shift < 0).sum())
+            return shift, Index.of(Estimate.of_count(failures, len(sampled)))
+    size = problem.dimensions
+    stencil = problem.least(_STEP * np.vstack([np.zeros(size), np.eye(size)]))
     shift = target * float(np.linalg.norm(stencil[1:] - stencil[0])) / _STEP - stencil[0]
-    status = "FORM did not settle on a limit"
     for _ in range(_MOST_STEPS if math.isfinite(shift) else 0):
         form = first_order(problem.shifted(shift))
-        if (status := form.index.status) != CONVERGED:
-            break
-        miss, status = target - form.index.beta, "FORM did not settle on a limit"
+        if form.index.status != CONVERGED:
+            return math.nan, form.index
+        miss = target - form.index.beta
         shift += miss * float(np.linalg.norm(form.governing.gradient))
         if abs(miss) <= _TOLERANCE:
             return float(shift), Index(target, "FORM")
-    return math.nan, Index(math.nan, "FORM", status)
+    return math.nan, Index(math.nan, "FORM", "FORM did not settle on a limit")
+
+
+class Limit(Frozen):
+    """A ``factor`` on all capacities, and what that makes the first response's."""
+
+    status: str
+    target_index: float
+    index_error: float | None
+    method: str
+    factor: float
+    capacity: float
+    drift_ratio: float
+
+
+class MeasureIndex(Frozen):
+    index: Inline[Index]
+    failure_probability: float
+    form_beta: float
+    importance: Mapping[str, float] | None
+    samples: int | None
+    failures: int | None
+    limit: IfAny[Limit]
+
+
+def index_of(
+    study: DisplacementStudy,
+    margins: Margins,
+    measure: Measure,
+    u: Array | None,
+    capacity: float,
+    height: float,
+) -> MeasureIndex:
+    """From any sampled points ``u``. ``capacity`` and ``height`` are the first response's."""
+    given = study.excitation is not None and study.excitation.spectrum is not None
+    resonant = measure != "design" and (given or study.analysis.critical_for == "mean-structure")
+    size, limit = len(margins.names(measure)), None
+    problem = Problem(functools.partial(margins, measure), size, len(study.response), resonant)
+    sampled = None if u is None else problem.least(u[:, :size])
+    form = first_order(problem)
+    index = best_index(problem, form, sampled, _STREAMS[measure].rng(study.analysis.seed))
+    if (target := study.analysis.target_index) is not None:
+        shift, found = limit_shift(problem, target, sampled)
+        needed = math.exp(shift), math.exp(shift) * capacity, math.exp(shift) * capacity / height
+        limit = Limit(found.status, target, found.standard_error, found.method, *needed)
+    return MeasureIndex(
+        index,
+        float(ndtr(-index.beta)),
+        form.index.beta,
+        margins.importance(measure, form.governing.alpha) if form.points else None,
+        None if sampled is None else len(sampled),
+        None if sampled is None else int((sampled < 0).sum()),
+        limit,
+    )
+
+
+def status_of(indices: Mapping[Measure, MeasureIndex]) -> str:
+    for measure, own in indices.items():
+        for part, subject in ((own.index, "index"), (own.limit or own.index, "limit")):
+            if part.status != CONVERGED:
+                return f"no {subject} under indices.{measure}: {part.status}"
+    return CONVERGED
+
+
+def index_notes(indices: Sequence[MeasureIndex]) -> Iterator[Note]:
+    if any("FORM" in (one.index.method, one.limit and one.limit.method) for one in indices):
+        yield assumption("form")
+    if any(abs(one.index.beta) > FAR for one in indices):
+        yield warning("far-tails", index=FAR)
+    counts = ((o.failures or 0, o.samples or 0) for o in indices if o.index.method == "Monte Carlo")
+    if any(min(failures, samples - failures) < ENOUGH for failures, samples in counts):
+        yield warning("few-samples")

@@ -52,7 +52,7 @@ class Margins:
         load: Loader,
         executor: Executor,
     ) -> None:
-        self._study, self._model, self._ground = study, model, ground
+        self._study, self._model, self._inputs = study, model, [ground]
         self._excitation, self._load, self._executor = excitation, load, executor
         self.responses = tuple(table.single() for table in study.response)
         self._joint = study.model.joint()
@@ -137,14 +137,12 @@ class Margins:
         loaded = self._load([self._joint.named(u) if self._joint else {} for u in parts])
         models = [replace(self._model, journal=j) for j in loaded if isinstance(j, Journal)]
         top = highest_frequency(self._excitation)
-        transfers = iter(
-            transfer_functions(self._executor, models, [self._ground], self.responses, top)
-        )
+        found = iter(transfer_functions(self._executor, models, self._inputs, self.responses, top))
         samples: list[Sample | str] = []
         for journal in loaded:
             if isinstance(journal, str):
                 samples.append(journal)
-            elif isinstance(transfer := next(transfers), str):
+            elif isinstance(transfer := next(found), str):
                 samples.append(transfer)
             else:
                 samples.append(self.sample_of(journal, transfer))

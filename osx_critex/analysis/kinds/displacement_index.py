@@ -9,6 +9,7 @@ import pandas as pd
 from osx_critex.analysis.context import Context
 from osx_critex.analysis.convex import mixed_notes
 from osx_critex.analysis.displacement.demands import Excited, StationaryExcitation
+from osx_critex.analysis.displacement.index import MeasureIndex, index_notes, index_of, status_of
 from osx_critex.analysis.displacement.margins import (
     Margins,
     Measure,
@@ -16,7 +17,6 @@ from osx_critex.analysis.displacement.margins import (
     highest_frequency,
     require_heights,
 )
-from osx_critex.analysis.displacement.measures import MeasureIndex, index_notes, index_of, status_of
 from osx_critex.analysis.earthquake import Earthquake, resonance_notes
 from osx_critex.analysis.findings import AnalysisCounts, Findings, Frozen, Inline
 from osx_critex.analysis.idle import TRANSIENT_KEYS, idle, idle_motion
@@ -84,9 +84,8 @@ def run(study: DisplacementStudy, context: Context) -> DisplacementFindings:
     measures: list[Measure] = ["rms", "peak"] if excitation else []
     measures += ["design"] if study.design_spectrum else []
     with open_script(loaded.source) as script:
-        margins = Margins(
-            study, loaded.model, ground, excitation, script.load_each, context.executor
-        )
+        load = script.load_each
+        margins = Margins(study, loaded.model, ground, excitation, load, context.executor)
         if not margins.names("rms"):
             raise InputError(
                 "neither a parameter nor a capacity is random, so there is no index to find. Give "
@@ -104,6 +103,7 @@ def run(study: DisplacementStudy, context: Context) -> DisplacementFindings:
     drawn = [] if u is None else margins.samples(u)
     headline: Measure = "peak" if excitation else "design"
     index = indices[headline].index
+    method = phrase("measure-method", measure=phrase(headline), method=index.method)
     notes = [*loaded.notes, *_notes(study, loaded, drawn), *index_notes([*indices.values()])]
     notes += [assumption("frequency-response", text=text) for text in transfer.approximations]
     if earthquake:
@@ -117,9 +117,7 @@ def run(study: DisplacementStudy, context: Context) -> DisplacementFindings:
         responses=means,
         indices=indices,
         reliability_index=index.beta,
-        reliability_index_method=phrase(
-            "measure-method", measure=phrase(headline), method=index.method
-        ),
+        reliability_index_method=method,
         failure_probability=indices[headline].failure_probability,
         spectrum=_mean_spectrum(study, earthquake, excited[0]) if earthquake else None,
         fe_models=len(margins.built),
@@ -139,24 +137,20 @@ def _mean_responses(
         capacity = table.build_capacity() or float(mean.heights[k]) * (study.drift_limit or 0)
         unit = response.unit(loaded.model.units, loaded.description.dimensions)
         held = mean.static[k], mean_capacity(capacity), getattr(capacity, "std", 0.0)
+        summary = ResponseSummary(response.name, response.kind, unit, *held)
         std = mean.moments[k].std if mean.moments else None
-        own = {m: d[k] for m, d in demands.items()}
-        yield MeanResponse(
-            ResponseSummary(response.name, response.kind, unit, *held), std, mean.heights[k], own
-        )
+        yield MeanResponse(summary, std, mean.heights[k], {m: d[k] for m, d in demands.items()})
 
 
 def _mean_spectrum(
     study: DisplacementStudy, earthquake: Earthquake, first: Excited
 ) -> MeanSpectrum:
     analysis, constraints = study.analysis, earthquake.constraints[0]
-    family, critical_for = (
-        (analysis.family, analysis.critical_for) if earthquake.searched else ("given", None)
-    )
+    family = analysis.family if earthquake.searched else "given"
+    critical_for = analysis.critical_for if earthquake.searched else None
     held = constraints.given, constraints.attained(first.spectrum)
-    return MeanSpectrum(
-        family, critical_for, earthquake.duration, *held, first.mix.case if first.mix else None
-    )
+    case = first.mix.case if first.mix else None
+    return MeanSpectrum(family, critical_for, earthquake.duration, *held, case)
 
 
 def _tables(
@@ -180,9 +174,8 @@ def _notes(
     if not loaded.description.linear:
         yield warning("indices-of-tangent")
     if problems := [sample for sample in drawn if isinstance(sample, str)]:
-        yield warning(
-            "unphysical-structures", count=len(problems), samples=len(drawn), first=problems[0]
-        )
+        counts = {"count": len(problems), "samples": len(drawn)}
+        yield warning("unphysical-structures", **counts, first=problems[0])
     if table is not None:
         yield assumption("design-displacement", amplification=table.amplification)
         if table.kind == "standard-2800":
@@ -204,9 +197,8 @@ def _spectrum_notes(
     assert study.excitation is not None
     yield from earthquake.notes
     yield from idle_motion(study, study.excitation, earthquake, runs_records=False)
-    yield assumption(
-        "spectrum-for", critical_for=study.analysis.critical_for if earthquake.searched else None
-    )
+    critical_for = study.analysis.critical_for if earthquake.searched else None
+    yield assumption("spectrum-for", critical_for=critical_for)
     yield assumption("rms-index")
     yield assumption("peak-by-formula", duration=earthquake.duration)
     if len(study.response) > 1:

@@ -64,9 +64,8 @@ def run(study: HazardStudy, context: Context) -> HazardFindings:
             "return_period": 1 / rates,
             "probability": probability_in(table.years, rates),
         }
-    events = [
-        _design_event(site, p, table) for p in table.return_periods if p * site.total_rate > 1
-    ]
+    reached = (period for period in table.return_periods if period * site.total_rate > 1)
+    events = [_design_event(site, period, table) for period in reached]
     sources = [*map(SourceRates, names, by_source)]
     shares = numbered("source", site.rates_by_source(curve.levels))
     whole = pd.DataFrame({"level": curve.levels, "annual_rate": curve.annual_rate, **shares})

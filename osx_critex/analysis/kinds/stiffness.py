@@ -1,6 +1,5 @@
 """``kind = "stiffness"``: the lateral stiffness and first period of a random model."""
 
-import math
 from collections import deque
 from collections.abc import Iterator, Mapping
 from concurrent.futures import ThreadPoolExecutor
@@ -120,7 +119,8 @@ def run(study: StiffnessStudy, context: Context) -> StiffnessFindings:
             f"{found['problem'].dropna().iloc[0]}"
         )
 
-    units, turns = model.units, dof > _dimensions(model.journal)
+    dimensions = max(int(command.option("-ndm") or 3) for command in model.journal.named("model"))
+    units, turns = model.units, dof > dimensions
     unit = f"{units.force_name}{'·' if turns else '/'}{units.length_name}{'/rad' if turns else ''}"
     stiffnesses, periods = (found[name].to_numpy()[sound] for name in ("stiffness", "period"))
     stiffness = _scatter(stiffnesses, blocks[sound], unit, nominal.stiffness[0])
@@ -158,10 +158,6 @@ def _pushed(response: Response) -> tuple[int, int]:
     return node, response.dof
 
 
-def _dimensions(journal: Journal) -> int:
-    return max(int(command.option("-ndm") or 3) for command in journal.named("model"))
-
-
 def _loaded_batches(
     source: ModelSource, sets: list[dict[str, float]]
 ) -> Iterator[list[Journal | str]]:
@@ -189,9 +185,7 @@ def _push_all(
             lateral = lateral_properties(executor, journals, node, dof)
             reasons = (reason or None for reason in lateral.reasons)
             pushed = zip(lateral.stiffness, lateral.period, reasons, strict=True)
-            rows += [
-                (math.nan, math.nan, j) if isinstance(j, str) else next(pushed) for j in loaded
-            ]
+            rows += [(np.nan, np.nan, j) if isinstance(j, str) else next(pushed) for j in loaded]
             advance(len(loaded))
     return pd.DataFrame(rows, columns=["stiffness", "period", "problem"])
 
@@ -216,9 +210,8 @@ def _sample_notes(
     joint: Joint, x: Array, found: pd.DataFrame, stiffness: Scatter, period: Scatter | None
 ) -> Iterator[Note]:
     if len(problems := found["problem"].dropna()):
-        yield warning(
-            "unphysical-samples", count=len(problems), samples=len(found), first=problems.iloc[0]
-        )
+        counts = {"count": len(problems), "samples": len(found)}
+        yield warning("unphysical-samples", **counts, first=problems.iloc[0])
     sound = found["problem"].isna().to_numpy()
     for column, (name, variable) in zip(x[sound].T, joint.variables.items(), strict=True):
         if variable.mean > 0 and (negative := int((column <= 0).sum())):

@@ -24,20 +24,18 @@ from osx_critex.analysis.problem import input_notes
 from osx_critex.analysis.structure import Structure
 from osx_critex.analysis.summaries import GroupSummary, ModelSummary, Verification, group_summaries
 from osx_critex.analysis.transients import Integration, ending_notes
+from osx_critex.analysis.vibration import responses
 from osx_critex.analysis.vibration.angle import turn
 from osx_critex.analysis.vibration.ensemble import ensemble_of
 from osx_critex.analysis.vibration.failure import failure_notes, failure_of
-from osx_critex.analysis.vibration.ground import GroundSummary, ground_of
+from osx_critex.analysis.vibration.ground import (
+    GroundSummary,
+    ResponseSpectra,
+    ground_of,
+    spectra_of,
+)
 from osx_critex.analysis.vibration.modes import ModalCombination, modes_of
 from osx_critex.analysis.vibration.problem import VibrationProblem
-from osx_critex.analysis.vibration.responses import (
-    Peak,
-    Responses,
-    formula_name,
-    responses_of,
-    simulated_peak,
-)
-from osx_critex.analysis.vibration.spectra import ResponseSpectra, spectra_of
 from osx_critex.analysis.vibration.yielding import ElastoPlastic, yielding_of
 from osx_critex.inputs.vibration import VibrationStudy
 from osx_critex.notes import Note, warning
@@ -67,7 +65,7 @@ class VibrationFindings(Findings, kw_only=True):
 
     estimate: Unwritten[Estimate | None]
     plain: Unwritten[Estimate]
-    first_peak: Unwritten[tuple[str, Peak]]
+    first_peak: Unwritten[tuple[str, responses.Peak]]
     formula: Unwritten[Note]
     model: ModelSummary
     groups: IfAny[Sequence[GroupSummary]]
@@ -75,7 +73,7 @@ class VibrationFindings(Findings, kw_only=True):
     analytical: Inline[Formula | None]
     excitation: GroundSummary
     incidence: IfAny[AngleScan]
-    statistics: Inline[Responses]
+    statistics: Inline[responses.Responses]
     modes: Inline[ModalCombination | None]
     response_spectrum: IfAny[ResponseSpectra]
     elasto_plastic: IfAny[ElastoPlastic]
@@ -86,9 +84,8 @@ class VibrationFindings(Findings, kw_only=True):
     @property
     def best_so_far(self) -> Mapping[str, object]:
         so_far = {"verification": self.verification, "groups": self.groups}
-        chance = (
-            {"failure_probability": self.analytical.failure_probability} if self.analytical else {}
-        )
+        formula = self.analytical
+        chance = {"failure_probability": formula.failure_probability} if formula else {}
         return chance | {key: value for key, value in so_far.items() if value is not None}
 
 
@@ -96,32 +93,30 @@ def run(study: VibrationStudy, context: Context) -> VibrationFindings:
     excitation, executor = study.excitation, context.executor
     earthquake, loaded = Earthquake.of(excitation, context), context.load(study.model)
     structure = Structure.of(loaded, study.response, study.collapse)
-    problem = VibrationProblem.of(
-        structure, earthquake.on(loaded, excitation), excitation, study.analysis, executor
-    )
+    earthquake = earthquake.on(loaded, excitation)
+    problem = VibrationProblem.of(structure, earthquake, excitation, study.analysis, executor)
     problem, scan = turn(problem, excitation.angle == "worst")
     ensemble = ensemble_of(problem, executor)
     estimate, status = failure_of(problem, ensemble, executor)
     plain, integration = ensemble.plain, ensemble.integration
-    first = structure.groups[0]
+    first, formula = structure.groups[0], responses.formula_name(problem)
+    first_peak = responses.simulated_peak(ensemble, first.places, study.analysis.reliability)
 
-    ground, statistics = ground_of(problem, excitation, ensemble), responses_of(problem, ensemble)
+    ground = ground_of(problem, excitation, ensemble)
+    statistics = responses.responses_of(problem, ensemble)
     modes, spectra = modes_of(problem), spectra_of(problem)
     yielding = yielding_of(problem, ensemble)
-    parts = [
-        part for part in (ground, scan, statistics, modes, spectra, yielding, integration) if part
-    ]
+    parts = [*filter(None, (ground, scan, statistics, modes, spectra, yielding, integration))]
+    counted = plain if estimate else replace(plain, failed=0)
     analytical = None
     if problem.limited and structure.linear:
         with np.errstate(divide="ignore"):
             survival = np.log1p([-(one.failure_probability or 0.0) for one in statistics.responses])
-        analytical = Formula(abs(math.expm1(survival.sum())), formula_name(problem))
+        analytical = Formula(abs(math.expm1(survival.sum())), formula)
     return VibrationFindings(
         status=status,
         notes=[
-            *ending_notes(
-                structure, plain if estimate else replace(plain, failed=0), ensemble.failures
-            ),
+            *ending_notes(structure, counted, ensemble.failures),
             *failure_notes(problem, estimate),
             *(note for part in parts for note in part.notes),
             *input_notes(structure, problem.earthquake, problem.transfer),
@@ -130,8 +125,8 @@ def run(study: VibrationStudy, context: Context) -> VibrationFindings:
         tables=tables_of(parts),
         estimate=estimate,
         plain=plain,
-        first_peak=(first.name, simulated_peak(ensemble, first.places, study.analysis.reliability)),
-        formula=formula_name(problem),
+        first_peak=(first.name, first_peak),
+        formula=formula,
         model=ModelSummary.of(loaded),
         groups=group_summaries(structure, plain) or None,
         verification=Verification.of(estimate) if estimate else None,

@@ -74,18 +74,14 @@ def ensemble_of(problem: VibrationProblem, executor: Executor) -> Ensemble:
     simulator = Simulator(problem.process, dt, count + REACH, problem.covariance)
     integration, static = None, problem.transfer.static[:, None]
     if method == OPENSEES:
-        typical = GroundMotion(
-            dt, simulator.draw(Stream.TIMING.rng(problem.analysis.seed), 1)[0, :, :count]
-        )
-        integration = forecast(
-            structure, problem.earthquake.inputs, typical, [Stage(_LABEL, samples)], executor
-        )
+        (drawn,) = simulator.draw(Stream.TIMING.rng(problem.analysis.seed), 1)
+        typical, stages = GroundMotion(dt, drawn[:, :count]), [Stage(_LABEL, samples)]
+        integration = forecast(structure, problem.earthquake.inputs, typical, stages, executor)
     extremes, plastic, first, ended = [], [], None, []
     squares = np.zeros((len(static), len(time)))
     products = np.zeros((*problem.covariance.shape, len(time)))
-    for drawn, stood, histories, fallen in _batches(
-        problem, executor, simulator, samples, dt, count
-    ):
+    batches = _batches(problem, executor, simulator, samples, dt, count)
+    for drawn, stood, histories, fallen in batches:
         ground, values = drawn[..., skipped:count], histories[..., skipped:]
         ended += fallen
         products += np.einsum("sit,sjt->ijt", ground, ground)
@@ -97,14 +93,18 @@ def ensemble_of(problem: VibrationProblem, executor: Executor) -> Ensemble:
     standing = sum(batch.shape[2] for batch in extremes)
     if executor.exhausted and standing + len(ended) < FEWEST:
         raise BudgetExceeded(too_few_motions(executor))
+    failures = [one.reason for one in ended if one.broke_down]
     if first is None or standing < _FEWEST_STANDING:
-        raise AnalysisError(_none_stood(ended, standing))
+        raise AnalysisError(
+            f"the structure stood through only {standing} of {standing + len(ended)} motions, too "
+            f"few for statistics: it collapsed in {len(ended) - len(failures)}. "
+            + (f"The others failed numerically, for instance: {failures[0]}. " if failures else "")
+            + 'kind = "reliability" gives the probability of failure alone.'
+        )
     lowest, highest = np.concatenate(extremes, axis=2)
     capacities, stood = structure.capacities, np.arange(standing + len(ended)) < standing
-    reached = [
-        capacities.peaks(lowest, highest),
-        *(capacities.peaks(*one.extremes(skipped)) for one in ended),
-    ]
+    reached = [capacities.peaks(lowest, highest)]
+    reached += [capacities.peaks(*one.extremes(skipped)) for one in ended]
     collapsed = np.array([False] * standing + [one.collapsed for one in ended])
     return Ensemble(
         time,
@@ -114,18 +114,8 @@ def ensemble_of(problem: VibrationProblem, executor: Executor) -> Ensemble:
         products / len(stood),
         *first,
         np.concatenate(plastic, axis=1) if plastic else None,
-        [one.reason for one in ended if one.broke_down],
+        failures,
         integration,
-    )
-
-
-def _none_stood(ended: list[History], standing: int) -> str:
-    reasons = [history.reason for history in ended if history.broke_down]
-    return (
-        f"the structure stood through only {standing} of {standing + len(ended)} motions, too few "
-        f"for statistics: it collapsed in {len(ended) - len(reasons)}. "
-        + (f"The others failed numerically, for instance: {reasons[0]}. " if reasons else "")
-        + 'kind = "reliability" gives the probability of failure alone.'
     )
 
 
@@ -150,10 +140,8 @@ def _method(problem: VibrationProblem) -> str:
 
 def _instants(problem: VibrationProblem) -> tuple[Array, int]:
     """The observed instants, and how many steps of lead-in come before them."""
-    duration = problem.earthquake.duration
-    rates = [
-        problem.history(n).strongest.crossing_rate for n in range(len(problem.structure.responses))
-    ]
+    duration, places = problem.earthquake.duration, range(len(problem.structure.responses))
+    rates = [problem.history(place).strongest.crossing_rate for place in places]
     per_second = max(1 / problem.process.longest_step, 2 * math.pi * max(rates) / _PHASE_STEP)
     steps = max(math.ceil(duration * per_second), _FEWEST_STEPS)
     skipped = math.ceil(problem.lead_in * steps / duration)
@@ -183,6 +171,7 @@ def _batches(
     # OpenSees takes far longer than drawing, and wants enough motions at once for all its workers.
     batch = max(simulator.batch // len(static), 1) if superposed else simulator.batch * 8
     question = structure.model, problem.earthquake.inputs, structure.responses
+    stops = structure.collapse.stops
     with progress.task(_LABEL, samples) as advance:
         for start in range(0, samples, batch):
             drawn = simulator.draw(rng, min(batch, samples - start))
@@ -191,9 +180,7 @@ def _batches(
             else:
                 motions = (GroundMotion(dt, motion[:, :count]) for motion in drawn)
                 try:
-                    runs = run_transients(
-                        executor, *question, motions, stops=structure.collapse.stops
-                    )
+                    runs = run_transients(executor, *question, motions, stops=stops)
                 except BudgetExceeded as exceeded:
                     runs = exceeded.finished
                 stood = np.array([run.converged for run in runs], dtype=bool)

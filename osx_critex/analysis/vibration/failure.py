@@ -33,10 +33,9 @@ def failure_of(
             estimate = _by_importance(problem, matrix, executor) or plain
         return Simulation(estimate, np.sqrt(ensemble.variances.max(axis=1)))
 
-    given = SpectralMatrix(
-        process.grid, process.source.psd[:, None, None] * (problem.covariance + 0j)
-    )
-    answer, status = simulate(SpectrumSelection(Candidate(phrase("given"), given)), run, executor)
+    densities = process.source.psd[:, None, None] * (problem.covariance + 0j)
+    given = Candidate(phrase("given"), SpectralMatrix(process.grid, densities))
+    answer, status = simulate(SpectrumSelection(given), run, executor)
     if not problem.limited and plain.failed > MOST_UNRESOLVED * plain.samples:
         status = ANALYSES_FAILED
     return answer.estimate, executor.why_exhausted if executor.exhausted else status
@@ -60,15 +59,12 @@ def _by_importance(
     process, structure, earthquake = problem.process, problem.structure, problem.earthquake
     if process.evolution is not None or process.modulation == "before":
         return None
-    responses = [structure.responses[n] for n in problem.limited]
-    transfer = transfer_function(
-        executor, structure.model, earthquake.inputs, responses, earthquake.band[1]
-    )
+    limited = problem.limited
+    question = structure.model, earthquake.inputs, [structure.responses[n] for n in limited]
+    transfer = transfer_function(executor, *question, earthquake.band[1])
     motion = earthquake.duration, process.envelope, Stream.IMPORTANCE.rng(problem.analysis.seed)
     try:
-        return simulate_linear(
-            transfer, matrix, structure.capacities.only(problem.limited), *motion
-        )
+        return simulate_linear(transfer, matrix, structure.capacities.only(limited), *motion)
     except InputError as too_large:
         _LOG.info("No importance sampling: %s", too_large)
         return None

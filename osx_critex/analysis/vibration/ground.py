@@ -1,6 +1,7 @@
-"""The ground motion itself: its spectrum, its strength over time, and its principal axes."""
+"""The ground motion itself: its spectrum, strength over time, axes and response spectra."""
 
 from collections.abc import Iterator, Sequence
+from dataclasses import replace
 
 import numpy as np
 import pandas as pd
@@ -10,11 +11,13 @@ from osx_critex.analysis.tables import motion_table, numbered, psd_table
 from osx_critex.analysis.vibration.ensemble import Ensemble
 from osx_critex.analysis.vibration.problem import VibrationProblem
 from osx_critex.arrays import Array, ComplexArray
+from osx_critex.critical import resonance_grid
 from osx_critex.inputs import Excitation
 from osx_critex.motion.components import correlation_of, principal_axes, rotation
 from osx_critex.notes import Note, assumption, warning
 from osx_critex.vibration import Moments, cross_moments, peak_statistics
 from osx_critex.vibration.moments import evolutionary_spectrum
+from osx_critex.vibration.response_spectra import oscillators, response_spectra
 
 _MAP_INSTANTS, _MAP_FREQUENCIES = 60, 125
 
@@ -99,10 +102,8 @@ def _components(
 
 
 def _evolutionary_table(problem: VibrationProblem) -> pd.DataFrame:
-    grid = problem.process.grid
-    time, density = evolutionary_spectrum(
-        _ground, problem.process, problem.earthquake.duration, _MAP_INSTANTS
-    )
+    grid, duration = problem.process.grid, problem.earthquake.duration
+    time, density = evolutionary_spectrum(_ground, problem.process, duration, _MAP_INSTANTS)
     edges = np.linspace(*problem.earthquake.band, _MAP_FREQUENCIES + 1)
     tops = np.concatenate([edges[:1], grid.omega + grid.d_omega / 2])
     below = np.pad(np.cumsum(density[0, 0] * grid.d_omega, axis=1), ((0, 0), (1, 0)))
@@ -124,3 +125,26 @@ def _notes(problem: VibrationProblem, variance: Array) -> Iterator[Note]:
         return
     if envelope.energy(4 * duration) >= 1.05 * envelope.energy(duration):
         yield warning("still-shaking", duration=duration)
+
+
+class ResponseSpectra(Part):
+    damping: float
+    reliability: float
+
+
+def spectra_of(problem: VibrationProblem) -> ResponseSpectra | None:
+    analysis, process = problem.analysis, problem.process
+    if (asked := analysis.response_spectrum) is None:
+        return None
+    periods, duration = np.unique(asked.periods), problem.earthquake.duration
+    # A response from rest has no peak sharper than the duration allows.
+    sharp = oscillators(periods, asked.damping) if process.stationary else []
+    poles = np.array([*process.site.poles, *(system.pole for system in sharp)], dtype=complex)
+    process = replace(process, grid=resonance_grid(problem.earthquake.band, poles, 0, duration))
+    stated = asked.damping, analysis.reliability
+    found = response_spectra(process, duration, periods, *stated, analysis.first_passage)
+    columns = {"period": periods}
+    for row, name in enumerate(("sd", "sv", "sa")):
+        columns[name] = found.fractile[row]
+        columns |= {f"{name}_mean": found.mean[row], f"{name}_std": found.std[row]}
+    return ResponseSpectra(*stated, tables={"response_spectra": pd.DataFrame(columns)})

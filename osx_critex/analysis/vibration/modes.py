@@ -41,36 +41,27 @@ def modes_of(problem: VibrationProblem) -> ModalCombination | None:
         histories = problem.history(index), found.complete, found.cqc, found.srss
         stds = (history.strongest.std for history in histories)
         rows.append(CombinedStds(problem.structure.responses[index].name, *stds))
-    table = pd.DataFrame(
-        {
-            "mode": numbers,
-            "period": 2 * np.pi / modes.omega,
-            "damping": modes.zeta,
-            "equivalent_damping": effective_damping(modes, problem.process, duration),
-            **numbered("std", np.array([found.alone for found in combinations])),
-            **numbered("share", np.array([found.shares for found in combinations])),
-        }
-    )
+    columns = {
+        "mode": numbers,
+        "period": 2 * np.pi / modes.omega,
+        "damping": modes.zeta,
+        "equivalent_damping": effective_damping(modes, problem.process, duration),
+        **numbered("std", (found.alone for found in combinations)),
+        **numbered("share", (found.shares for found in combinations)),
+    }
     notes = [] if problem.transfer.modes.classical else [assumption("coupled-modes")]
-    return ModalCombination(rows, notes=notes, tables={"modes": table})
+    return ModalCombination(rows, notes=notes, tables={"modes": pd.DataFrame(columns)})
 
 
 def _modes_that_matter(problem: VibrationProblem) -> tuple[list[int], Modes]:
     """Those that give some response most, by their steady states; and their numbers from 1."""
-    found = problem.transfer.modes
-    every = Modes(
-        2 * np.pi / found.periods,
-        np.maximum(found.damping_ratios, _UNDAMPED),
-        np.swapaxes(found.per_metre, 1, 2),
-    )
-    grid = problem.process.grid
-    gains = np.abs(every.oscillators(grid.omega.astype(complex))[0]) ** 2
-    weights = np.einsum(
-        "rmk,kl,rml->rm", every.participation, problem.covariance, every.participation
-    )
+    found, grid = problem.transfer.modes, problem.process.grid
+    omega, zeta = 2 * np.pi / found.periods, np.maximum(found.damping_ratios, _UNDAMPED)
+    factors = np.swapaxes(found.per_metre, 1, 2)
+    gains = np.abs(Modes(omega, zeta, factors).oscillators(grid.omega.astype(complex))[0]) ** 2
+    weights = np.einsum("rmk,kl,rml->rm", factors, problem.covariance, factors)
     stds = np.sqrt(np.abs(weights) * (gains @ problem.process.site.on(grid).variances))
     rank = (stds / np.maximum(stds.max(axis=1, keepdims=True), np.finfo(float).tiny)).max(axis=0)
     count = np.clip(np.count_nonzero(rank > _MATTERS), 1, _MOST_MODES)
     kept = np.sort(np.argsort(-rank, kind="stable")[:count])
-    modes = Modes(every.omega[kept], every.zeta[kept], every.participation[:, kept])
-    return (kept + 1).tolist(), modes
+    return (kept + 1).tolist(), Modes(omega[kept], zeta[kept], factors[:, kept])

@@ -47,14 +47,9 @@ class VibrationProblem(Frozen):
         analysis: VibrationAnalysisTable,
         executor: Executor,
     ) -> "VibrationProblem":
-        inputs, covariance, angle = _components(
-            excitation, earthquake, structure.description.dimensions
-        )
-        earthquake, site, band = (
-            replace(earthquake, inputs=inputs),
-            earthquake.given,
-            earthquake.band,
-        )
+        dimensions, site, band = structure.description.dimensions, earthquake.given, earthquake.band
+        inputs, covariance, angle = _components(excitation, earthquake, dimensions)
+        earthquake = replace(earthquake, inputs=inputs)
         assert site is not None  # the schema requires it
         transfer = earthquake.transfer(structure, executor)
         stationary = excitation.envelope is None and excitation.evolution is None
@@ -64,17 +59,13 @@ class VibrationProblem(Frozen):
                 'such as { kind = "boxcar" }.'
             )
         decays = -transfer.poles.real[np.abs(transfer.poles) <= band[1]]
-        lead_in = (
-            _SETTLING / np.min(decays, initial=-transfer.poles.real.min()) if stationary else 0
-        )
-        poles, evolution = np.concatenate([transfer.poles, site.poles]), excitation.evolution
+        slowest = np.min(decays, initial=-transfer.poles.real.min())
+        lead_in = _SETTLING / slowest if stationary else 0
+        poles = np.concatenate([transfer.poles, site.poles])
         grid = resonance_grid(band, poles, 0, earthquake.duration + lead_in)
         try:
-            modulation = (
-                earthquake.envelope,
-                evolution.build() if evolution else None,
-                excitation.modulation,
-            )
+            evolution = excitation.evolution.build() if excitation.evolution else None
+            modulation = earthquake.envelope, evolution, excitation.modulation
             process = GroundProcess(site, grid, *modulation)
         except InputError as error:
             raise InputError(f"excitation: {error}") from None

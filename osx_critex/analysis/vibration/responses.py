@@ -53,9 +53,8 @@ def responses_of(problem: VibrationProblem, ensemble: Ensemble) -> Responses:
         "moments": _moments_table(problem, ensemble),
         "peak_distribution": _distribution_table(problem, ensemble),
     }
-    return Responses(
-        problem.analysis.reliability, found, notes=[*_notes(problem, found)], tables=tables
-    )
+    notes = [*_notes(problem, found)]
+    return Responses(problem.analysis.reliability, found, notes=notes, tables=tables)
 
 
 def _statistics(problem: VibrationProblem, ensemble: Ensemble, index: int) -> ResponseStatistics:

@@ -9,7 +9,6 @@ import pandas as pd
 from osx_critex.analysis.findings import Frozen, IfAny, Part
 from osx_critex.analysis.vibration.ensemble import Ensemble, sample_fractile
 from osx_critex.analysis.vibration.problem import VibrationProblem
-from osx_critex.arrays import Array
 from osx_critex.notes import Note, assumption, warning
 from osx_critex.vibration import PlasticResponse, plastic_response
 
@@ -31,9 +30,8 @@ class Plasticity(Frozen):
         """With the energy that this yield force dissipates."""
         if force is None:
             return self
-        return replace(
-            self, energy_mean=force * self.travel_mean, energy_std=force * self.travel_std
-        )
+        mean, std = force * self.travel_mean, force * self.travel_std
+        return replace(self, energy_mean=mean, energy_std=std)
 
 
 class ElastoPlastic(Part):
@@ -53,15 +51,18 @@ def yielding_of(problem: VibrationProblem, ensemble: Ensemble) -> ElastoPlastic 
     if (asked := problem.analysis.elasto_plastic) is None:
         return None
     history, level, force = problem.history(index), asked.yield_level, asked.yield_force
-    rayleigh, lecture = (
-        plastic_response(history, level, model) for model in ("rayleigh", "lecture")
-    )
+    rayleigh = plastic_response(history, level, "rayleigh")
+    lecture = plastic_response(history, level, "lecture")
     ductility = np.linspace(1.0, max(rayleigh.ductility_fractile(0.999), 1.5), 200)
     curves = {str(one.model): one.ductility_sf(ductility) for one in (rayleigh, lecture)}
     table, simulated = pd.DataFrame({"ductility": ductility, **curves, "simulated": np.nan}), None
     if ensemble.plastic is not None:
-        reached = 1 + ensemble.plastic[2] / level
-        simulated = _simulated(ensemble, ensemble.plastic, reached, reliability).at(force)
+        travel, drift, largest = ensemble.plastic
+        reached = 1 + largest / level
+        yielded = float(np.mean(ensemble.with_ended(travel) > 0))
+        moves = travel.mean(), travel.std(ddof=1), np.sqrt(np.mean(drift**2))
+        fractile = sample_fractile(ensemble.with_ended(reached), reliability)
+        simulated = Plasticity(yielded, *moves, reached.mean(), fractile).at(force)
         table["simulated"] = np.mean(ensemble.with_ended(reached) > ductility[:, None], axis=1)
     return ElastoPlastic(
         structure.responses[index].name,
@@ -79,31 +80,18 @@ def yielding_of(problem: VibrationProblem, ensemble: Ensemble) -> ElastoPlastic 
 
 def _estimated(found: PlasticResponse, reliability: float) -> Plasticity:
     moves = found.travel_mean, found.travel_std, found.drift_std
-    return Plasticity(
-        found.yield_probability, *moves, found.ductility_mean, found.ductility_fractile(reliability)
-    )
-
-
-def _simulated(
-    ensemble: Ensemble, plastic: Array, ductility: Array, reliability: float
-) -> Plasticity:
-    travel, drift, _ = plastic
-    moves = travel.mean(), travel.std(ddof=1), np.sqrt(np.mean(drift**2))
-    fractile = sample_fractile(ensemble.with_ended(ductility), reliability)
-    return Plasticity(
-        float(np.mean(ensemble.with_ended(travel) > 0)), *moves, ductility.mean(), fractile
-    )
+    fractile = found.ductility_fractile(reliability)
+    return Plasticity(found.yield_probability, *moves, found.ductility_mean, fractile)
 
 
 def _notes(problem: VibrationProblem, level: float) -> Iterator[Note]:
     index, (low, high) = problem.yielding, _VALID_LEVELS
     moments, unit = problem.history(index).strongest, problem.structure.unit(index)
     yield assumption("elasto-plastic", response=problem.structure.responses[index].name)
-    if not low * moments.std <= level <= high * moments.std:
-        levels = low * moments.std, high * moments.std
-        yield warning(
-            "yield-level", ratios=_VALID_LEVELS, levels=levels, unit=unit, yield_level=level
-        )
+    levels = low * moments.std, high * moments.std
+    if not levels[0] <= level <= levels[1]:
+        valid = {"ratios": _VALID_LEVELS, "levels": levels}
+        yield warning("yield-level", **valid, unit=unit, yield_level=level)
     if moments.bandwidth > _VALID_BANDWIDTH:
         yield warning("yielding-bandwidth", bandwidth=moments.bandwidth)
     if abs(problem.transfer.static[index]) > 0.02 * level:
