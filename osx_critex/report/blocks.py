@@ -44,14 +44,10 @@ class Section:
 
 def new_figure(rows: int = 1, *, sharex: bool = True) -> tuple[Figure, list[Axes]]:
     """A page-wide figure of stacked axes in the report's style, free of pyplot's global state."""
-    figure = Figure(figsize=(7.5, 1.5 + 1.9 * rows))
-    figure.subplots_adjust(
-        left=0.12,
-        right=0.88,
-        bottom=0.55 / figure.get_figheight(),
-        top=1 - 0.3 / figure.get_figheight(),
-        hspace=0.12 if sharex else 0.35,
-    )
+    height = 1.5 + 1.9 * rows
+    figure = Figure(figsize=(7.5, height))
+    figure.subplots_adjust(left=0.12, right=0.88, bottom=0.55 / height, top=1 - 0.3 / height)
+    figure.subplots_adjust(hspace=0.12 if sharex else 0.35)
     axes = list(figure.subplots(rows, sharex=sharex, squeeze=False)[:, 0])
     for ax in axes:
         ax.grid(alpha=0.3)

@@ -1,6 +1,5 @@
 """A drawing of a model with its node tags, and of its first mode shapes."""
 
-import itertools
 from collections import defaultdict
 from pathlib import Path
 from typing import Any
@@ -87,9 +86,8 @@ def _draw_nodes(ax: Any, description: Description, points: Array) -> None:
     supports = np.isin(description.nodes, description.supports)
     few = len(points) <= _MOST_LABELS
     ax.plot(*points[~supports].T, "o", color="0.25", markersize=3 if few else 1)
-    ax.plot(
-        *points[supports].T, "^", color="C3", markersize=7 if few else 4, label="has a fixed dof"
-    )
+    label = "has a fixed dof"
+    ax.plot(*points[supports].T, "^", color="C3", markersize=7 if few else 4, label=label)
     ax.legend(loc="upper right", frameon=False)
     together = defaultdict(list)
     for node, point in zip(description.nodes, points, strict=True):
@@ -97,7 +95,7 @@ def _draw_nodes(ax: Any, description: Description, points: Array) -> None:
     # From the top down, since the roof is where responses are usually wanted.
     places = sorted(together, key=lambda point: point[::-1], reverse=True)
     every = -(-len(places) // _MOST_LABELS)
-    for point in itertools.islice(places, 0, None, every):
+    for point in places[::every]:
         tags = together[point]
         text = ", ".join(map(str, tags[:3])) + ", …" * (len(tags) > 3)
         size = 9 if len(places) < 40 else 6

@@ -1,12 +1,13 @@
 """What ``osx-critex check`` prints."""
 
-import textwrap
 from collections.abc import Iterator, Mapping, Sequence
+from textwrap import TextWrapper, fill
 from typing import Any
 
 from osx_critex.units import Units
 
 _WIDTH = 100
+_BULLET = TextWrapper(_WIDTH, initial_indent="- ", subsequent_indent="  ", break_on_hyphens=False)
 
 
 def model_text(data: Mapping[str, Any]) -> str:
@@ -20,7 +21,7 @@ def model_text(data: Mapping[str, Any]) -> str:
         _listed("Warnings:", data["warnings"]),
     ]
     if forecast := data.get("forecast"):
-        parts.append(textwrap.fill(f"Forecast for {forecast['of']}: {forecast['text']}", _WIDTH))
+        parts.append(fill(f"Forecast for {forecast['of']}: {forecast['text']}", _WIDTH))
     return "\n\n".join(part for part in parts if part)
 
 
@@ -30,9 +31,8 @@ def _overview(data: Mapping[str, Any]) -> Iterator[str]:
         f"{data['script']}: {data['dimensions']}-D, {_count(data['nodes'], 'node')}, "
         f"{_count(data['elements'], 'element')}, {_count(data['dofs'], 'free dof')}"
     )
-    masses = ", ".join(
-        f"{axis} {mass:.5g}" for axis, mass in zip("xyz", data["mass"], strict=False)
-    )
+    along = zip("xyz", data["mass"], strict=False)
+    masses = ", ".join(f"{axis} {mass:.5g}" for axis, mass in along)
     if units:
         tonnes = max(data["mass"]) * units.mass / 1000
         yield f"Mass, {units.force_name}·s²/{units.length_name}: {masses} ({tonnes:.4g} t)"
@@ -68,7 +68,4 @@ def _count(number: int, noun: str) -> str:
 
 
 def _listed(heading: str, items: Sequence[str]) -> str:
-    wrap = textwrap.TextWrapper(
-        _WIDTH, initial_indent="- ", subsequent_indent="  ", break_on_hyphens=False
-    )
-    return "\n".join([heading, *map(wrap.fill, items)]) if items else ""
+    return "\n".join([heading, *map(_BULLET.fill, items)]) if items else ""

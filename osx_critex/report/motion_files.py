@@ -28,7 +28,8 @@ def motion_files(exported: ExportedMotions) -> dict[str, bytes]:
                 texts[name] = at2_text(record, title) if name.endswith("AT2") else csv_text(record)
             else:
                 snippet = _python_snippet if name.endswith("py") else _tcl_snippet
-                texts[name] = snippet(title, motion.transcript, model, motion.records[0])
+                lines = snippet(motion.transcript, motion.records[0])
+                texts[name] = "\n".join([*_comments(title, motion.transcript, model), *lines, ""])
     if "python" in exported.formats:
         texts[f"{FOLDER}/model.py"] = _model_script(model)
     return {name: text.encode() for name, text in texts.items()}
@@ -68,18 +69,13 @@ def _python_loading(command: Command) -> str:
     return f"{_python_call(command._replace(args=head))[:-1]}, *[\n{values}])"
 
 
-def _python_snippet(title: str, transcript: Transcript, model: Model, motion: Record) -> str:
-    """For OpenSeesPy."""
-    lines = [
-        *_comments(title, transcript, model),
-        _IMPORT,
-        f"\nmotion_dt = {motion.dt!r}\nmotion_steps = {motion.samples - 1}\n\n",
-        "def set_up_analysis():",
-        *(f"    {_python_call(c)}" for c in (Command("wipeAnalysis"), *transcript.analysis)),
-        "\n",
-        *map(_python_loading, (_HOLD_GRAVITY, *transcript.loading)),
-    ]
-    return "\n".join(lines) + "\n"
+def _python_snippet(transcript: Transcript, motion: Record) -> Iterator[str]:
+    yield _IMPORT
+    yield f"\nmotion_dt = {motion.dt!r}\nmotion_steps = {motion.samples - 1}\n\n"
+    yield "def set_up_analysis():"
+    yield from (f"    {_python_call(c)}" for c in (Command("wipeAnalysis"), *transcript.analysis))
+    yield "\n"
+    yield from map(_python_loading, (_HOLD_GRAVITY, *transcript.loading))
 
 
 def _tcl_command(command: Command) -> str:
@@ -103,17 +99,12 @@ def _tcl_loading(commands: Iterable[Command]) -> Iterator[str]:
         yield _tcl_command(opening) + (f" {{\n{inside}}}" if body else "")
 
 
-def _tcl_snippet(title: str, transcript: Transcript, model: Model, motion: Record) -> str:
-    """For the Tcl interpreter of OpenSees."""
-    lines = [
-        *_comments(title, transcript, model),
-        f"\nset motion_dt {motion.dt!r}\nset motion_steps {motion.samples - 1}\n",
-        "proc set_up_analysis {} {",
-        *(f"    {_tcl_command(c)}" for c in (Command("wipeAnalysis"), *transcript.analysis)),
-        "}\n",
-        *_tcl_loading((_HOLD_GRAVITY, *transcript.loading)),
-    ]
-    return "\n".join(lines) + "\n"
+def _tcl_snippet(transcript: Transcript, motion: Record) -> Iterator[str]:
+    yield f"\nset motion_dt {motion.dt!r}\nset motion_steps {motion.samples - 1}\n"
+    yield "proc set_up_analysis {} {"
+    yield from (f"    {_tcl_command(c)}" for c in (Command("wipeAnalysis"), *transcript.analysis))
+    yield "}\n"
+    yield from _tcl_loading((_HOLD_GRAVITY, *transcript.loading))
 
 
 def _model_script(model: Model) -> str:

@@ -30,12 +30,8 @@ def report_files(result: Result) -> dict[str, bytes]:
     # A notebook's own style must not change the report.
     with matplotlib.style.context(["default", {"font.size": 9, "legend.fontsize": 8}]):
         sections = all_sections(result)
-        images = {
-            block.name: _png(block)
-            for section in sections
-            for block in section.blocks
-            if isinstance(block, Plot)
-        }
+        blocks = (block for section in sections for block in section.blocks)
+        images = {block.name: _png(block) for block in blocks if isinstance(block, Plot)}
     page = _TEMPLATES.get_template("page.html").render(
         result=result,
         facts=key_facts(result),

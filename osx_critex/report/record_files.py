@@ -55,11 +55,8 @@ def record_figure(measures: Measures, spectrum: ResponseSpectrum) -> Figure:
         _strong_motion(axes["a"], axes["p"], measures.record, measures.strong)
     axes["p"].set(xlabel="frequency (Hz)", ylabel="power spectrum (m²/s³)")
     axes["r"].semilogx(spectrum.periods, spectrum.pseudo_acceleration)
-    axes["r"].set(
-        xlabel="period (s)",
-        ylabel=f"pseudo-acceleration at {100 * spectrum.damping:g}% (m/s²)",
-        ylim=(0, None),
-    )
+    label = f"pseudo-acceleration at {100 * spectrum.damping:g}% (m/s²)"
+    axes["r"].set(xlabel="period (s)", ylabel=label, ylim=(0, None))
     for ax in axes.values():
         ax.grid(alpha=0.3)
     return figure

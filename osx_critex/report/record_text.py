@@ -12,16 +12,8 @@ from osx_critex.motion.spectrum import REFERENCE_PSD
 from osx_critex.units import GRAVITY
 
 _STRONG_KEYS = (
-    "window",
-    "significant_duration",
-    "energy",
-    "zero_crossing_rate",
-    "entropy_rate",
-    "power",
-    "peak_psd",
-    "peak_frequency_hz",
-    "envelope",
-    "kanai_tajimi",
+    *("window", "significant_duration", "energy", "zero_crossing_rate", "entropy_rate"),
+    *("power", "peak_psd", "peak_frequency_hz", "envelope", "kanai_tajimi"),
 )
 
 
@@ -83,24 +75,20 @@ def record_text(data: dict[str, Any]) -> str:
     """The same item for a reader."""
     spectrum = data["response_spectrum"]
     ordinates = zip(spectrum["periods"], spectrum["pseudo_acceleration"], strict=True)
+    accelerations = ", ".join(f"{value:.4g} at {period:g} s" for period, value in ordinates)
     rows = {
         "PGA": f"{data['pga']:.4g} m/s² ({data['pga'] / GRAVITY:.3g} g)",
         "PGV, PGD": "{pgv:.4g} m/s, {pgd:.4g} m".format(**data),
         "Arias intensity": f"{data['arias_intensity']:.4g} m/s",
         **(_strong_rows(data) if data["window"] else {}),
-        f"PSA at {100 * spectrum['damping']:g}% (m/s²)": ", ".join(
-            f"{value:.4g} at {period:g} s" for period, value in ordinates
-        ),
+        f"PSA at {100 * spectrum['damping']:g}% (m/s²)": accelerations,
     }
     label = data["file"] + (f" [{data['channel']}]" if data["channel"] else "")
     heading = "{}: {format}, {samples:,} samples at {dt:g} s".format(label, **data)
-    return "\n".join(
-        [
-            heading + (", vertical" if data["vertical"] else ""),
-            *(f"  {name:<22}{value}" for name, value in rows.items()),
-            *(f"  warning: {warning}" for warning in data["warnings"]),
-        ]
-    )
+    lines = [heading + (", vertical" if data["vertical"] else "")]
+    lines += [f"  {name:<22}{value}" for name, value in rows.items()]
+    lines += [f"  warning: {warning}" for warning in data["warnings"]]
+    return "\n".join(lines)
 
 
 def _strong_rows(data: dict[str, Any]) -> dict[str, str]:
@@ -144,14 +132,10 @@ def excitation_text(measured: Sequence[Measures], band_hz: tuple[float, float]) 
         ),
         f"# peak_psd = {_rounded(estimate.peak_psd, up=True)}": "m²/s³, the largest; optional",
     }
-    return "\n".join(
-        [
-            f"# From {len(used)} of {len(measured)} channels; vertical ones are left out.",
-            *(f"# {warning}" for warning in estimate.warnings),
-            "[excitation]",
-            *(f"{entry:<29} # {note}" if note else entry for entry, note in entries.items()),
-        ]
-    )
+    lines = [f"# From {len(used)} of {len(measured)} channels; vertical ones are left out."]
+    lines += [f"# {warning}" for warning in estimate.warnings]
+    keys = [f"{entry:<29} # {note}" if note else entry for entry, note in entries.items()]
+    return "\n".join([*lines, "[excitation]", *keys])
 
 
 def _rounded(value: float, *, up: bool) -> str:

@@ -7,31 +7,23 @@ import numpy as np
 import pandas as pd
 from matplotlib.axes import Axes
 
-from osx_critex.report.blocks import (
-    Block,
-    Plot,
-    Section,
-    Table,
-    new_figure,
-    plain,
-    plot_inputs,
-    with_unit,
-)
+from osx_critex.report import blocks
+from osx_critex.report.blocks import Block, Plot, Section, Table, new_figure, plain
 from osx_critex.study.result import Result
 
 
 def sections(result: Result) -> Iterator[Section]:
     if "gamma" not in result.tables or "design_point" not in result:
         return
-    blocks: list[Block] = [_introduction(result)]
+    parts: list[Block] = [_introduction(result)]
     if "design_motion" in result.tables:
-        blocks += [_motion(result), _fourier(result)]
-    blocks += [_gamma(result), _variables(result["design_point"])]
+        parts += [_motion(result), _fourier(result)]
+    parts += [_gamma(result), _variables(result["design_point"])]
     if len(trail := result.tables.get("design_points", ())) > 1:
         headings = {"time": "time of the peak (s)", "reliability_index": "reliability index"}
         caption = "Each design point that the search found, in order."
-        blocks.append(Table(pd.DataFrame(trail).rename(columns=headings), caption))
-    yield Section("Design point", blocks, 35)
+        parts.append(Table(pd.DataFrame(trail).rename(columns=headings), caption))
+    yield Section("Design point", parts, 35)
 
 
 def _governing(result: Result) -> tuple[int, dict[str, Any]]:
@@ -58,13 +50,14 @@ def _motion(result: Result) -> Plot:
     table, point = result.tables["design_motion"], result["design_point"]
     number, response = _governing(result)
     figure, (ground, ax) = new_figure(2)
-    plot_inputs(ground, table["time"], table)
+    blocks.plot_inputs(ground, table["time"], table)
     ground.set(ylabel="ground acceleration (m/s²)")
     ax.plot(table["time"], table[f"response_{number}"], linewidth=0.8)
     for sign in (point["sign"],) if "negative_capacity" in response else (-1, 1):
         ax.axhline(sign * point["capacity"], color="C3", linewidth=0.8)
     ax.plot(point["time"], point["sign"] * point["capacity"], "o", color="C3", markersize=4)
-    ax.set(xlabel="time (s)", ylabel=plain(with_unit(response)), xlim=table["time"].iloc[[0, -1]])
+    ax.set(xlabel="time (s)", xlim=table["time"].iloc[[0, -1]])
+    ax.set_ylabel(plain(blocks.with_unit(response)))
     caption = "The design point's motion, and the response between ± the capacity at that point."
     return Plot("design_motion", figure, caption)
 
@@ -82,7 +75,7 @@ def _fourier(result: Result) -> Plot:
     table, (number, response) = result.tables["design_fourier"], _governing(result)
     hertz = table["omega"] / (2 * np.pi)
     figure, (ground, ax) = new_figure(2)
-    plot_inputs(ground, hertz, table)
+    blocks.plot_inputs(ground, hertz, table)
     ax.plot(hertz, table[f"response_{number}"], linewidth=0.8)
     labels = "ground acceleration (m/s)", plain(f"{response['name']} ({response['unit']}·s)")
     for panel, label in zip((ground, ax), labels, strict=True):

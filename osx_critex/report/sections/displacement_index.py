@@ -101,8 +101,6 @@ def _spectrum(result: Result) -> Plot:
     ax.set(xlabel="frequency (rad/s)", ylabel="ground PSD (m²/s³)")
     ax.set(xlim=(0, min(1.5 * reach, table["omega"].iloc[-1])), ylim=(0, None))
     ax.legend()
-    energy = spectrum["attained"]["energy"]
-    caption = (
-        f"For {result['responses'][0]['name']}; one-sided, with an area of {energy:.4g} m²/s⁴."
-    )
+    name, energy = result["responses"][0]["name"], spectrum["attained"]["energy"]
+    caption = f"For {name}; one-sided, with an area of {energy:.4g} m²/s⁴."
     return Plot("spectrum", figure, caption)

@@ -54,11 +54,9 @@ def _table(result: Result) -> Table:
         "ductility_mean": "ductility: mean",
         "ductility_fractile": f"ductility: {result['reliability']:g} fractile",
     }
+    sources = {by: found[name] for name, (by, _) in _SOURCES.items() if name in found}
     frame = pd.DataFrame(
-        {
-            "quantity": label,
-            **{by: found[name][key] for name, (by, _) in _SOURCES.items() if name in found},
-        }
+        {"quantity": label, **{by: figures[key] for by, figures in sources.items()}}
         for key, label in quantities.items()
         if key in found["rayleigh"]
     )

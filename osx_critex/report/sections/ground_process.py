@@ -28,10 +28,8 @@ def sections(result: Result) -> Iterator[Section]:
 
 def _summary(excitation: dict[str, Any]) -> str:
     low, high = excitation["band_hz"]
-    if excitation["stationary"]:
-        nature = "It is stationary"
-    else:
-        nature = f"It is modulated {excitation['modulation']} the site's filter"
+    modulated = f"modulated {excitation['modulation']} the site's filter"
+    nature = f"It is {'stationary' if excitation['stationary'] else modulated}"
     return (
         f"On {low:g} to {high:g} Hz the spectrum has the variance {excitation['energy']:.4g} "
         f"m²/s⁴, {excitation['zero_crossing_rate']:.3g} upward zero crossings a second and the "
@@ -47,12 +45,10 @@ def _process(result: Result) -> Plot:
     spectrum.set(xlabel="frequency (Hz)", ylabel="ground PSD (m²/s³)", ylim=(0, None))
     spectrum.set_xlim(result["excitation"]["band_hz"])
     for number, axis in enumerate(result["excitation"]["components"]["axes"], 1):
-        colour = f"C{number - 1}"
+        colour, ground = f"C{number - 1}", first[f"ground_{number}"]
         strength.plot(stds["time"], stds[f"std_{number}"], color=colour, label=f"along axis {axis}")
         strength.plot(stds["time"], stds[f"simulated_{number}"], ".", color=colour, markersize=3)
-        sample.plot(
-            first["time"], first[f"ground_{number}"], color=colour, linewidth=0.4, alpha=0.8
-        )
+        sample.plot(first["time"], ground, color=colour, linewidth=0.4, alpha=0.8)
     span = (0, result["excitation"]["duration"])
     strength.set(xlabel="time (s)", ylabel="std (m/s²)", xlim=span, ylim=(0, None))
     strength.legend()
@@ -80,12 +76,10 @@ def _components(components: dict[str, Any]) -> list[Table]:
     names = [f"axis {axis}" for axis in components["axes"]]
     along = pd.DataFrame({"along": names, "variance ratio": components["variance_ratios"]})
     for column, name in enumerate(names[:-1]):
-        target, seen = (
-            np.array(components[key])[:, column] for key in ("correlation", "simulated_correlation")
-        )
+        rows = zip(components["correlation"], components["simulated_correlation"], strict=True)
         along[f"correlation with {name} (simulated)"] = [
-            f"{round(a, 3) + 0:.3f} ({round(b, 3) + 0:.3f})"
-            for a, b in zip(target, seen, strict=True)
+            "{:.3f} ({:.3f})".format(*np.round([target[column], seen[column]], 3) + 0)
+            for target, seen in rows
         ]
     cosines = np.round(components["principal_axes"], 3) + 0.0
     principal = pd.DataFrame(cosines, columns=[f"cosine with {name}" for name in names])

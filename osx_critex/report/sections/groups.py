@@ -35,10 +35,8 @@ def _profiles(groups: list[dict[str, Any]], length: str) -> list[Plot]:
     figure = Figure(figsize=(7.5, 3.8), layout="constrained")
     for ax, group in zip(figure.subplots(1, len(groups), squeeze=False)[0], groups, strict=True):
         levels = np.repeat(group["levels"], 2)[1:-1]
-        low, median, high = (
-            np.repeat([member[key] for member in group["members"]], 2)
-            for key in ("low", "median", "high")
-        )
+        members = pd.DataFrame(group["members"])
+        low, median, high = np.repeat(members[["low", "median", "high"]].to_numpy(), 2, axis=0).T
         ax.fill_betweenx(levels, low, high, alpha=0.2, linewidth=0, label="16% to 84%")
         ax.plot(median, levels, label="median")
         own = slice(2 * group["governing"] - 2, 2 * group["governing"])
@@ -46,17 +44,12 @@ def _profiles(groups: list[dict[str, Any]], length: str) -> list[Plot]:
         ax.plot(median[own], levels[own], color="C1", linewidth=4, label=label)
         if group["capacity_mean"] is not None:
             ax.axvline(group["capacity_mean"], color="C3", label="capacity")
-        ax.set(
-            xlabel=plain(f"{group['name']}: {_TITLES[group['kind']]}"),
-            ylabel=f"height above the base ({length})",
-            xlim=(0, None),
-            ylim=(0, levels[-1]),
-        )
+        ax.set(xlabel=plain(f"{group['name']}: {_TITLES[group['kind']]}"), xlim=(0, None))
+        ax.set(ylabel=f"height above the base ({length})", ylim=(0, levels[-1]))
         ax.xaxis.set_major_formatter(PercentFormatter(1.0))
         ax.grid(alpha=0.3)
-        ax.legend(
-            loc="lower center", bbox_to_anchor=(0.5, 1), ncols=4 // len(groups), frameon=False
-        )
+        columns = 4 // len(groups)
+        ax.legend(loc="lower center", bbox_to_anchor=(0.5, 1), ncols=columns, frameon=False)
     caption = "Each storey's drift in the simulated motions that the structure stood through."
     return [Plot("drifts", figure, caption)]
 

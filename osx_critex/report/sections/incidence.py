@@ -25,13 +25,9 @@ def sections(result: Result) -> Iterator[Section]:
     chosen = "worst" if found["searched"] else "given"
     angle = found["angle"] % span
     ax.axvline(angle, color="0.3", linestyle="--", label=f"{chosen}: {angle:.1f}°")
-    ax.set(
-        xlabel="angle from the first horizontal axis towards the second (degrees)",
-        ylabel=_LABELS[found["over"]],
-        xticks=np.linspace(0, span, 7),
-        xlim=(0, span),
-        ylim=(0, None),
-    )
+    ax.set_xlabel("angle from the first horizontal axis towards the second (degrees)")
+    ax.set(xticks=np.linspace(0, span, 7), xlim=(0, span))
+    ax.set(ylabel=_LABELS[found["over"]], ylim=(0, None))
     ax.legend(handles=ax.lines, ncols=2)
     caption = f"Each response's standard deviation over {_OVER[found['over']]}."
     if "constraints" in result["excitation"]:

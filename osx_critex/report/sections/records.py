@@ -3,10 +3,11 @@
 from collections.abc import Iterator
 from typing import Any
 
+import numpy as np
 import pandas as pd
 from matplotlib.axes import Axes
 
-from osx_critex.report.blocks import Block, Plot, Section, Table, new_figure, plain
+from osx_critex.report.blocks import Block, Plot, Section, Table, new_figure, plain, with_unit
 from osx_critex.study.result import Result
 
 _MOST_PANELS = 3
@@ -16,7 +17,7 @@ _MOST_ROWS = 25
 
 def sections(result: Result) -> Iterator[Section]:
     if "records" in result:
-        blocks: list[Block] = [*_ratios(result), _bars(result), _peaks(result, "records", "record")]
+        blocks: list[Block] = [_ratios(result), _bars(result), _peaks(result, "records", "record")]
         yield Section("Real records", blocks, 42)
     if "export" in result:
         files = ", ".join(result["export"]["runs"][0]["files"])
@@ -33,7 +34,7 @@ def _pairs(result: Result) -> list[tuple[dict[str, Any], dict[str, Any]]]:
     return list(zip(result["responses"], result["records"]["responses"], strict=True))
 
 
-def _ratios(result: Result) -> list[str]:
+def _ratios(result: Result) -> str:
     sentences = [
         f"The median simulated peak of {response['name']} is {median:.4g} {response['unit']}: "
         f"{median / found['largest_peak']:.3g} times the largest under a record, "
@@ -41,32 +42,24 @@ def _ratios(result: Result) -> list[str]:
         for response, found in _pairs(result)
         if found["largest_peak"] and (median := (found["critical"] or {}).get("median"))
     ]
-    return [" ".join([*sentences, *result["records"]["notes"]])]
+    return " ".join([*sentences, *result["records"]["notes"]])
 
 
 def _bars(result: Result) -> Plot:
-    def use(place: int) -> float:
-        response, found = pairs[place]
-        return float((found["largest_peak"] or 0.0) / response["capacity_mean"])
-
     pairs = _pairs(result)
-    shown = sorted(sorted(range(len(pairs)), key=use)[-_MOST_PANELS:])
+    use = [(found["largest_peak"] or 0.0) / response["capacity_mean"] for response, found in pairs]
+    shown = sorted(np.argsort(use, kind="stable")[-_MOST_PANELS:])
     figure, axes = new_figure(len(shown), sharex=False)
     figure.subplots_adjust(left=0.33, right=0.97)
     for ax, place in zip(axes, shown, strict=True):
-        _panel(ax, result["records"]["runs"], place, *pairs[place])
+        _panel(ax, result, place)
     axes[0].legend(loc="lower right", bbox_to_anchor=(1, 1), ncols=3, frameon=False, borderpad=0)
     caption = "Peaks under the strongest real records, beside those of the simulated motions."
     return Plot("records", figure, caption)
 
 
-def _panel(
-    ax: Axes,
-    runs: list[dict[str, Any]],
-    place: int,
-    response: dict[str, Any],
-    found: dict[str, Any],
-) -> None:
+def _panel(ax: Axes, result: Result, place: int) -> None:
+    runs, (response, found) = result["records"]["runs"], _pairs(result)[place]
     bars = sorted((run["peaks"][place], run["name"]) for run in runs if run["converged"])
     bars = bars[-_MOST_BARS:]
     ax.barh(range(len(bars)), [peak for peak, _ in bars], height=0.6, color="0.55", zorder=2)
@@ -81,18 +74,14 @@ def _panel(
 
 def _peaks(result: Result, key: str, kind: str) -> Table:
     runs = result[key]["runs"]
-    headings = [
-        f"peak of {response['name']} ({response['unit']})" for response in result["responses"]
-    ]
+    headings = [f"peak of {with_unit(response)}" for response in result["responses"]]
     rows = [
         [run["name"], run["pga"], *(_ending(run) if one is None else one for one in run["peaks"])]
         for run in runs[:_MOST_ROWS]
     ]
     more = f" All {len(runs):,} are in {key}.csv." if len(runs) > _MOST_ROWS else ""
-    return Table(
-        pd.DataFrame(rows, columns=[kind, "PGA (m/s²)", *headings]),
-        f"The FE model's peaks, static part included.{more}",
-    )
+    frame = pd.DataFrame(rows, columns=[kind, "PGA (m/s²)", *headings])
+    return Table(frame, f"The FE model's peaks, static part included.{more}")
 
 
 def _ending(run: dict[str, Any]) -> str:

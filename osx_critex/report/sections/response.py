@@ -6,18 +6,8 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from osx_critex.report.blocks import (
-    Block,
-    Plot,
-    Section,
-    Table,
-    filled,
-    new_figure,
-    plain,
-    plot_inputs,
-    plot_peaks,
-    with_unit,
-)
+from osx_critex.report import blocks
+from osx_critex.report.blocks import Block, Plot, Section, Table, filled, new_figure, plain
 from osx_critex.study.result import Result
 
 _MOST_PANELS = 3
@@ -36,26 +26,21 @@ _HEADINGS = {
 
 def sections(result: Result) -> Iterator[Section]:
     if "peaks" in result.tables:
-        blocks: list[Block] = [_peaks(result)]
+        parts: list[Block] = [_peaks(result)]
         if len(result["responses"]) > 1:
             frame = pd.DataFrame(result["responses"]).filter(items=list(_HEADINGS))
-            blocks.append(Table(frame.rename(columns=_HEADINGS), "Each response on its own."))
-        yield Section("Peak response and capacity", blocks, 30)
+            parts.append(Table(frame.rename(columns=_HEADINGS), "Each response on its own."))
+        yield Section("Peak response and capacity", parts, 30)
     if "sample" in result.tables:
         yield Section("A sample motion", [_sample(result)], 40)
 
 
 def _nearest_capacity(result: Result) -> list[tuple[int, dict[str, Any]]]:
     """The few responses worth a panel, with their numbers from 1."""
-
-    def use(numbered: tuple[int, dict[str, Any]]) -> float:
-        response = numbered[1]
-        return float(
-            (abs(response["static"]) + 3 * (response["std"] or 0.0)) / response["capacity_mean"]
-        )
-
-    ranked = sorted(enumerate(result["responses"], 1), key=use, reverse=True)
-    return sorted(ranked[:_MOST_PANELS], key=lambda numbered: numbered[0])
+    responses = result["responses"]
+    use = [(abs(one["static"]) + 3 * (one["std"] or 0)) / one["capacity_mean"] for one in responses]
+    ranked = sorted(range(len(responses)), key=lambda place: -use[place])
+    return [(place + 1, responses[place]) for place in sorted(ranked[:_MOST_PANELS])]
 
 
 def _peaks(result: Result) -> Plot:
@@ -63,7 +48,7 @@ def _peaks(result: Result) -> Plot:
     figure, axes = new_figure(len(shown), sharex=False)
     for ax, (number, response) in zip(axes, shown, strict=True):
         peaks = table[f"peak_{number}"]
-        plot_peaks(ax, table, number, response)
+        blocks.plot_peaks(ax, table, number, response)
         if ended := np.isinf(peaks).mean():
             ax.axhspan(0, ended, color="0.5", alpha=0.25, linewidth=0, label="collapsed or failed")
         if (column := f"analytical_{number}") in table:
@@ -84,14 +69,14 @@ def _peaks(result: Result) -> Plot:
 def _sample(result: Result) -> Plot:
     table, shown = result.tables["sample"], _nearest_capacity(result)
     figure, (ground, *axes) = new_figure(1 + len(shown))
-    plot_inputs(ground, table["time"], table, linewidth=0.6)
+    blocks.plot_inputs(ground, table["time"], table, linewidth=0.6)
     ground.set(ylabel="ground acceleration (m/s²)")
     for ax, (number, response) in zip(axes, shown, strict=True):
         ax.plot(table["time"], table[f"response_{number}"], linewidth=0.8)
         mean = response["capacity_mean"]
         for level in (-response.get("negative_capacity", mean), mean):
             ax.axhline(level, color="C3", linewidth=0.8)
-        ax.set(ylabel=plain(with_unit(response)))
+        ax.set(ylabel=plain(blocks.with_unit(response)))
     axes[-1].set(xlabel="time (s)", xlim=(table["time"].min(), table["time"].max()))
     caption = "One random motion, and the response between its mean capacities."
     if "groups" in result:

@@ -24,13 +24,10 @@ def sections(result: Result) -> Iterator[Section]:
     yield Section("From intensity to ground motion", [_mapping(risk), _spectra(result)], rank=8)
 
 
-def _by_case(rows: dict[str, list[Any]], caption: str) -> Table:
-    frame = pd.DataFrame(
-        [[label, *values] for label, values in rows.items()],
-        columns=["", "Ordinary (site spectrum)", "Worst case (critical spectrum)"],
-        dtype=object,
-    )
-    return Table(frame, caption)
+def _by_case(keys: dict[str, str], cases: list[dict[str, Any]], caption: str) -> Table:
+    columns = ["", "Ordinary (site spectrum)", "Worst case (critical spectrum)"]
+    rows = [[label, *(case[key] for case in cases)] for label, key in keys.items()]
+    return Table(pd.DataFrame(rows, columns=columns, dtype=object), caption)
 
 
 def _risk_table(risk: dict[str, Any], cases: dict[str, Any]) -> Table:
@@ -44,8 +41,8 @@ def _risk_table(risk: dict[str, Any], cases: dict[str, Any]) -> Table:
         "Share of the risk from events above the hazard curve": "share_above_curve",
         "Fragility at the curve's first level": "fragility_at_first_level",
     }
-    rows = {label: [cases[case][key] for case in _CASES] for label, key in keys.items()}
-    return _by_case(rows, f"From {risk['samples']:,} motions of each spectrum.")
+    caption = f"From {risk['samples']:,} motions of each spectrum."
+    return _by_case(keys, [cases[case] for case in _CASES], caption)
 
 
 def _chain(result: Result) -> Plot:
@@ -109,12 +106,11 @@ def _damage(risk: dict[str, Any], cases: dict[str, Any]) -> list[Block]:
         "Its standard deviation": "std",
         "Probability that it reaches 1": "probability_of_one",
     }
-    rows = {label: [cases[case]["damage"][key] for case in _CASES] for label, key in keys.items()}
     caption = (
         f"An event does no damage up to {law['threshold']:g} of the capacity, and damage 1 at the "
         f"capacity; between them damage grows with the power {law['exponent']:g}."
     )
-    blocks: list[Block] = [_by_case(rows, caption)]
+    blocks: list[Block] = [_by_case(keys, [cases[case]["damage"] for case in _CASES], caption)]
     if shutdowns := risk.get("shutdowns"):
         blocks.append(
             f"Shutdowns at {shutdowns['level']:g} m/s² are expected {shutdowns['count']:.3g} times "

@@ -1,7 +1,6 @@
 """The sampled stiffness and period of a random model."""
 
 from collections.abc import Iterator
-from typing import Any
 
 import pandas as pd
 
@@ -48,10 +47,7 @@ def _histograms(result: Result, fitted: dict[str, str]) -> Plot:
 
 
 def _fits(result: Result, fitted: dict[str, str]) -> Table:
-    distances: dict[str, Any] = {
-        _NAMES[key]: result[key]["fit"]["distances"] for key in fitted.values()
-    }
+    distances = {_NAMES[key]: result[key]["fit"]["distances"] for key in fitted.values()}
     frame = pd.DataFrame(distances).rename_axis("family").reset_index()
-    return Table(
-        frame, "The largest gap between each fitted distribution function and the samples'."
-    )
+    caption = "The largest gap between each fitted distribution function and the samples'."
+    return Table(frame, caption)

@@ -15,15 +15,13 @@ def sections(result: Result) -> Iterator[Section]:
     if "damping_ratios" not in model:
         return
     periods = pd.Series(model["periods"][:_MODES_SHOWN])
-    modes = pd.DataFrame(
-        {"mode": periods.index + 1, "period (s)": periods, "frequency (Hz)": 1 / periods}
-    )
+    modes = pd.DataFrame({"mode": periods.index + 1, "period (s)": periods})
+    modes["frequency (Hz)"] = 1 / periods
     modes["damping (% of critical)"] = 100 * pd.Series(model["damping_ratios"], dtype=float)
     if model["linear"]:
         nature = "It is linear."
     else:
         reasons = "; ".join(model["nonlinear_because"])
         nature = f"It is nonlinear ({reasons}), and these are its modes at the starting state."
-    yield Section(
-        "Structure", [f"The model's units are {model['units']}. {nature}", Table(modes)], 10
-    )
+    text = f"The model's units are {model['units']}. {nature}"
+    yield Section("Structure", [text, Table(modes)], 10)

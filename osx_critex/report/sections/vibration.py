@@ -51,10 +51,8 @@ def _moments(result: Result) -> Plot:
         ax.plot(table["time"], std, color=colour, label=f"{name}, {analytical}")
         simulated = table[f"simulated_{number}"]
         ax.plot(table["time"], simulated, ".", color="0.3", markersize=3, label="simulated")
-        ax.set(
-            ylabel=blocks.plain(f"std ({response['unit']})"),
-            ylim=(0, 1.1 * max(*std, *simulated) or 1),
-        )
+        top = 1.1 * max(*std, *simulated) or 1
+        ax.set(ylabel=blocks.plain(f"std ({response['unit']})"), ylim=(0, top))
         ax.legend()
         moving = table[f"bandwidth_{number}"].where(std > 0.05 * std.max())
         bandwidth.plot(table["time"], moving, color=colour)
@@ -64,7 +62,7 @@ def _moments(result: Result) -> Plot:
 
 
 def _moments_table(result: Result) -> Table:
-    frame = pd.DataFrame(result["responses"]).filter(items=list(_MOMENTS)).dropna(axis=1, how="all")
+    frame = blocks.filled(pd.DataFrame(result["responses"]).filter(items=list(_MOMENTS)))
     frame["static"] = frame["static"].where(frame["static"].abs() > 1e-9 * frame["std"], 0.0)
     caption = (
         "At the instant of largest variance. That instant, lasting the equivalent duration, passes "
@@ -136,12 +134,8 @@ def _shares(result: Result) -> Plot:
     places, width = np.arange(len(table)), 0.8 / len(shown)
     for number, response in shown:
         offset = (number - (len(shown) + 1) / 2) * width
-        ax.bar(
-            places + offset,
-            100 * table[f"share_{number}"],
-            width,
-            label=blocks.plain(response["name"]),
-        )
+        shares = 100 * table[f"share_{number}"]
+        ax.bar(places + offset, shares, width, label=blocks.plain(response["name"]))
     ax.set_xticks(places, table["mode"])
     ax.set(xlabel="mode", ylabel="share of the variance (%)", xlim=(-1, len(table)))
     ax.legend(handles=ax.containers)
