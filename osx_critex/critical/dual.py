@@ -73,9 +73,8 @@ class Problem:
                 high = best.density
             else:
                 low = best.density
-        return Solution(
-            _blend(high, self.imbalance(high), low, self.imbalance(low)), best.level, tilt
-        )
+        density = _blend(high, self.imbalance(high), low, self.imbalance(low))
+        return Solution(density, best.level, tilt)
 
     def with_entropy(self, gain: Array, entropy: float) -> Solution:
         """The optimum when the entropy bound is active and below the flattest density's."""

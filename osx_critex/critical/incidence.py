@@ -1,7 +1,6 @@
 """The horizontal direction from which a critical earthquake does a linear model most harm."""
 
 import math
-from collections.abc import Callable
 from dataclasses import dataclass
 
 import numpy as np
@@ -26,7 +25,6 @@ class Incidence:
         response: the index of the response that sets it.
         ratio: that response's standard deviation over its margin.
         angles, ratios: the scan, with ``ratios[responses, angles]``.
-        calls: the spectra that were solved for.
     """
 
     angle: float
@@ -34,7 +32,6 @@ class Incidence:
     ratio: float
     angles: Array
     ratios: Array
-    calls: int
     converged: bool
 
 
@@ -51,11 +48,8 @@ def worst_incidence(
     """
     if not np.min(margins) > 0:
         raise InputError("a response's static part has used up its capacity. Raise the capacity.")
-    calls = 0
 
     def ratio(response: int, angle: float) -> float:
-        nonlocal calls
-        calls += 1
         along_first, along_second = transfers[response]
         turn = math.radians(angle)
         gain = np.abs(math.cos(turn) * along_first + math.sin(turn) * along_second) ** 2
@@ -65,9 +59,18 @@ def worst_incidence(
 
     angles = np.arange(0.0, 180.0, _STEP)
     ratios = np.array([[ratio(r, angle) for angle in angles] for r in range(len(transfers))])
-    peaks = [_refined(ratio, response, angles[index]) for response, index in _contenders(ratios)]
-    best, response, angle, converged = max(peaks, key=lambda peak: peak[0])
-    return Incidence(angle % 180, response, best, angles, ratios, calls, converged)
+
+    def refined(response: int, start: float) -> Incidence:
+        found = minimize_scalar(
+            lambda angle: -ratio(response, angle),
+            bounds=(start - _STEP, start + _STEP),
+            options={"xatol": _TOLERANCE / 4},
+        )
+        angle = round(float(found.x), 2) % 180
+        return Incidence(angle, response, -float(found.fun), angles, ratios, bool(found.success))
+
+    peaks = (refined(response, angles[index]) for response, index in _contenders(ratios))
+    return max(peaks, key=lambda peak: peak.ratio)
 
 
 def _contenders(ratios: Array) -> list[tuple[int, int]]:
@@ -79,14 +82,3 @@ def _contenders(ratios: Array) -> list[tuple[int, int]]:
     is_peak = (ratios >= np.roll(ratios, 1, axis=1)) & (ratios >= np.roll(ratios, -1, axis=1))
     in_reach = ratios >= ratios.max() * math.cos(math.radians(_STEP / 2))
     return [(int(response), int(index)) for response, index in np.argwhere(is_peak & in_reach)]
-
-
-def _refined(
-    ratio: Callable[[int, float], float], response: int, start: float
-) -> tuple[float, int, float, bool]:
-    found = minimize_scalar(
-        lambda angle: -ratio(response, angle),
-        bounds=(start - _STEP, start + _STEP),
-        options={"xatol": _TOLERANCE / 4},
-    )
-    return -float(found.fun), response, round(float(found.x), 2), bool(found.success)

@@ -91,9 +91,8 @@ class _Problem:
     def start(self) -> _Point:
         ones, price = np.ones_like(self.cap), float(self.amplitude.sum(axis=1).max() ** 2)
         prices = np.stack([price * ones[0], 0 * ones[0]])
-        return _Point(
-            ones, self.cap, ones[0], price * ones, price / self.cap, price * ones[0], prices
-        )
+        slacks = ones, self.cap, ones[0]
+        return _Point(*slacks, price * ones, price / self.cap, price * ones[0], prices)
 
     def value(self, density: Array) -> float:
         parts = self.amplitude * np.sqrt(density)

@@ -7,6 +7,7 @@ makes it a check on the default search, and hundreds of times dearer.
 import logging
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
+from functools import partial
 
 import numpy as np
 from scipy.optimize import minimize
@@ -148,14 +149,8 @@ class _Search:
 
         # The paper keeps its spread of 3, but secants that wide do not settle on max |L|.
         shrink = 0.5 if fits > 2 else 1.0
-        return bucher_bourgund(
-            counted,
-            centre,
-            spread=spread,
-            shrink=shrink,
-            tolerance=self._tolerance,
-            max_iterations=fits,
-        )
+        fit = partial(bucher_bourgund, tolerance=self._tolerance, max_iterations=fits)
+        return fit(counted, centre, spread=spread, shrink=shrink)
 
     def _settle(self) -> SurfacePoint:
         """The index in full: from the origin, and from the design point so far if there is one."""

@@ -103,7 +103,7 @@ class Line(Geometry):
     def share_within(self, radius: Array) -> Array:
         pieces = _Segments.joining(self.vertices)
         enters, leaves = pieces.chords(radius)
-        return np.asarray((leaves - enters).sum(axis=1) / (pieces.stop - pieces.start).sum())
+        return (leaves - enters).sum(axis=1) / (pieces.stop - pieces.start).sum()
 
 
 @dataclass(frozen=True)
@@ -135,7 +135,7 @@ class Circle(Geometry):
 
 def _segment_area(radius: Array | float, chord: Array) -> Array:
     cosine = np.clip(chord / radius, -1.0, 1.0)
-    return np.asarray(radius**2 * (np.arccos(cosine) - cosine * np.sqrt(1 - cosine**2)))
+    return radius**2 * (np.arccos(cosine) - cosine * np.sqrt(1 - cosine**2))
 
 
 @dataclass(frozen=True)
@@ -174,7 +174,7 @@ class Polygon(Geometry):
         enters, leaves = sides.chords(radius)
         outside = sides.angles(sides.start, enters) + sides.angles(leaves, sides.stop)
         areas = sides.offset * (leaves - enters) + radius[:, None] ** 2 * outside
-        return np.asarray(areas.sum(axis=1) / (2 * self._signed_area))
+        return areas.sum(axis=1) / (2 * self._signed_area)
 
 
 def _straddles(a: complex, b: complex, c: complex, d: complex) -> bool:

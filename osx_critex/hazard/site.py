@@ -99,13 +99,12 @@ class SiteHazard:
         levels = np.atleast_1d(np.asarray(levels, dtype=float))
         if not (levels > 0).all():
             raise InputError("intensity levels must be positive.")
-        return np.array(
-            [[events.exceeding(y)[0].sum() for y in np.log(levels)] for events in self._events]
-        )
+        logs = np.log(levels)
+        return np.array([[events.exceeding(y)[0].sum() for y in logs] for events in self._events])
 
     def annual_rate(self, levels: ArrayLike) -> Array:
         """Exceedances a year of each level; the sources add (eq. A.20)."""
-        return np.asarray(self.rates_by_source(levels).sum(axis=0))
+        return self.rates_by_source(levels).sum(axis=0)
 
     def level_for(self, return_period: float) -> float:
         """The T-year intensity: exceeded once in ``return_period`` years on average (eq. A.19)."""

@@ -6,13 +6,14 @@ from numpy.typing import ArrayLike
 
 from osx_critex.arrays import Array
 from osx_critex.reliability import standard
+from osx_critex.reliability.standard import DesignPoint
 
 _FIRST_STEP = 0.5
 
 
 def cobyla(
     g: standard.Batch, start: ArrayLike, *, tolerance: float = 0.01, max_calls: int = 300
-) -> standard.DesignPoint:
+) -> DesignPoint:
     """Powell's COBYLA on min |u| beyond g = 0, from a ``start`` where another search stalled.
 
     Its calls go out one at a time. The result's gradient is the slope along the ray from the
@@ -25,9 +26,8 @@ def cobyla(
     counted, u = standard.Counted(g), standard.starting_point(start)
     at_origin = counted.at(np.zeros_like(u))
     if not np.isfinite(at_origin) or at_origin == 0 or not u.any():
-        return standard.DesignPoint.of_tangent(
-            u, at_origin, np.zeros_like(u), standard.UNDEFINED, 0, counted.calls
-        )
+        flat = np.zeros_like(u)
+        return DesignPoint.of_tangent(u, at_origin, flat, standard.UNDEFINED, 0, counted.calls)
     sign, scale = float(np.sign(at_origin)), abs(at_origin) / float(np.linalg.norm(u))
 
     def beyond(point: Array) -> float:
@@ -49,4 +49,4 @@ def cobyla(
     if not sign * after < 0 < sign * before:
         status = "the limit state was not seen to change sign; it may never reach zero"
     gradient = ray * (after - before) / (2 * reach)
-    return standard.DesignPoint.of_tangent(u, value, gradient, status, found.nfev, counted.calls)
+    return DesignPoint.of_tangent(u, value, gradient, status, found.nfev, counted.calls)

@@ -51,10 +51,8 @@ class FormResult:
             beta = point.beta
             vectors = [joint.from_standard(point.u), point.alpha, joint.gamma(point.alpha)]
         x, alpha, gamma = map(joint.by_name, vectors)
-        probability = float(ndtr(-beta))
-        return cls(
-            beta, probability, point.converged, point.status, point.calls, x, alpha, gamma, point
-        )
+        ending = point.converged, point.status, point.calls
+        return cls(beta, float(ndtr(-beta)), *ending, x, alpha, gamma, point)
 
     @property
     def importance_factors(self) -> dict[str, float]:
@@ -96,9 +94,8 @@ class SystemResult:
     @classmethod
     def of(cls, points: tuple[FormResult, ...], calls: int, sign: int = 1) -> "SystemResult":
         """The union of the points' half-spaces. With ``sign`` = −1 it is of their safe sides."""
-        union = series_probability(
-            [sign * point.beta for point in points], [point.search.alpha for point in points]
-        )
+        betas = [sign * point.beta for point in points]
+        union = series_probability(betas, [point.search.alpha for point in points])
         beta, (low, high) = sign * union.beta, union.bounds
         bounds = (low, high) if sign > 0 else (1 - high, 1 - low)
         return cls(beta, float(ndtr(-beta)), bounds, True, CONVERGED, calls, points)

@@ -13,6 +13,7 @@ from osx_critex.arrays import Array
 from osx_critex.errors import InputError
 from osx_critex.reliability import standard
 from osx_critex.reliability.probes import probe
+from osx_critex.reliability.standard import Counted, DesignPoint
 
 log = logging.getLogger(__name__)
 
@@ -50,7 +51,9 @@ class _Iterate:
         return float(np.linalg.norm(self.to_surface - self.tangential(self.u)))
 
 
-_Descent = Callable[[standard.Counted, _Iterate, float, int], tuple[_Iterate, str, int]]
+_End = tuple[_Iterate, str, int]
+"""Where a descent stopped, its status, and the iterations spent."""
+_Descent = Callable[[Counted, _Iterate, float, int], _End]
 
 
 def hlrf(
@@ -61,7 +64,7 @@ def hlrf(
     tolerance: float = TOLERANCE,
     max_iterations: int = 100,
     step: float = standard.DIFFERENCE_STEP,
-) -> standard.DesignPoint:
+) -> DesignPoint:
     """The Hasofer-Lind-Rackwitz-Fiessler iteration with Zhang and Der Kiureghian's line search.
 
     ``start`` is a point, or the number of dimensions to start from the origin. Without a
@@ -71,7 +74,7 @@ def hlrf(
     >>> round(hlrf(lambda u: 3 - u[:, 0] + 0.1 * u[:, 1] ** 2, 2).beta, 6)
     3.0
     """
-    counted = standard.Counted(g, gradient, step)
+    counted = Counted(g, gradient, step)
     return _search(_hlrf_descent, counted, start, tolerance, max_iterations, gradient is None)
 
 
@@ -83,49 +86,40 @@ def slsqp(
     tolerance: float = TOLERANCE,
     max_iterations: int = 100,
     step: float = standard.DIFFERENCE_STEP,
-) -> standard.DesignPoint:
+) -> DesignPoint:
     """scipy's SLSQP on min |u|²/2 with g = 0; arguments and test of convergence as in ``hlrf``."""
-    counted = standard.Counted(g, gradient, step)
+    counted = Counted(g, gradient, step)
     return _search(_slsqp_descent, counted, start, tolerance, max_iterations, gradient is None)
 
 
 def _search(
-    descend: _Descent,
-    g: standard.Counted,
-    start: int | ArrayLike,
-    tolerance: float,
-    max_iterations: int,
-    saddles: bool,
-) -> standard.DesignPoint:
-    if not (0 < tolerance < 1 and max_iterations >= 1):
+    descend: _Descent, g: Counted, start: ArrayLike, tolerance: float, limit: int, saddles: bool
+) -> DesignPoint:
+    if not (0 < tolerance < 1 and limit >= 1):
         raise InputError("tolerance must lie between 0 and 1, and max_iterations be 1 or more.")
     u = standard.starting_point(start)
     at_origin = g.at(np.zeros_like(u))
     if np.isnan(at_origin):
         status = "the limit state is NaN at the medians of the variables"
-        return standard.DesignPoint.of_tangent(u, at_origin, np.zeros_like(u), status, 0, g.calls)
+        return DesignPoint.of_tangent(u, at_origin, np.zeros_like(u), status, 0, g.calls)
     iterations = 0
     while True:
         here = _first_iterate(g, u, g.at(u) if u.any() else at_origin)
-        if obstacle := _obstacle(here):
-            status = obstacle
-        else:
-            here, status, spent = descend(g, here, tolerance, max_iterations - iterations)
+        if not (status := _obstacle(here)):
+            here, status, spent = descend(g, here, tolerance, limit - iterations)
             iterations += spent
-        point = standard.DesignPoint.of_tangent(
-            here.u, here.value, here.gradient, status, iterations, 0
-        )
+        point = DesignPoint.of_tangent(here.u, here.value, here.gradient, status, iterations, 0)
         if not point.converged:
             break
         status, nearer = probe(g, point, at_origin, tolerance, saddles)
-        if nearer is None or iterations >= max_iterations:
+        if nearer is None or iterations >= limit:
             break
         u, iterations = nearer, iterations + 1
     log.debug("design point: beta %.6g, %d calls, %s", point.beta, g.calls, status)
     return replace(point, status=status, calls=g.calls)
 
 
-def _first_iterate(g: standard.Counted, u: Array, value: float) -> _Iterate:
+def _first_iterate(g: Counted, u: Array, value: float) -> _Iterate:
     """The start, or a point near it where g has a gradient, if one shows."""
     if not np.isfinite(value):
         return _Iterate(u, value, np.zeros_like(u))
@@ -144,14 +138,14 @@ def _first_iterate(g: standard.Counted, u: Array, value: float) -> _Iterate:
     return here
 
 
-def _obstacle(here: _Iterate) -> str | None:
+def _obstacle(here: _Iterate) -> str:
     if not np.isfinite(here.slope + here.value):
         return standard.UNDEFINED
     if here.slope == 0:
         return standard.FLAT
     if np.linalg.norm(here.u) > _FARTHEST:
         return f"the limit state does not reach zero within {_FARTHEST:g} standard deviations"
-    return None
+    return ""
 
 
 def _ending(here: _Iterate, tolerance: float) -> str | None:
@@ -159,21 +153,19 @@ def _ending(here: _Iterate, tolerance: float) -> str | None:
     return _obstacle(here) or (standard.CONVERGED if here.residual <= tolerance else None)
 
 
-def _hlrf_descent(
-    g: standard.Counted, here: _Iterate, tolerance: float, max_iterations: int
-) -> tuple[_Iterate, str, int]:
+def _hlrf_descent(g: Counted, here: _Iterate, tolerance: float, limit: int) -> _End:
     relaxation = 1.0
-    for iteration in range(max_iterations):
+    for iteration in range(limit):
         if status := _ending(here, tolerance):
             return here, status, iteration
         there = _line_search(g, here, here.to_surface - relaxation * here.tangential(here.u))
         if there is None:
             return here, _STALLED, iteration
         relaxation, here = _relaxation(here, there), there
-    return here, _ending(here, tolerance) or standard.ITERATION_LIMIT, max_iterations
+    return here, _ending(here, tolerance) or standard.ITERATION_LIMIT, limit
 
 
-def _line_search(g: standard.Counted, here: _Iterate, step: Array) -> _Iterate | None:
+def _line_search(g: Counted, here: _Iterate, step: Array) -> _Iterate | None:
     """Armijo's rule on the merit |u|²/2 + c |g|, with c large enough to make ``step`` a descent."""
     radius = float(np.linalg.norm(here.u))
     weight = 2 * max(radius, float(np.linalg.norm(here.u + step))) / here.slope
@@ -205,9 +197,7 @@ def _relaxation(before: _Iterate, here: _Iterate) -> float:
     return float(1 / np.clip(1 + stiffening, 0.25, 1e3))
 
 
-def _slsqp_descent(
-    g: standard.Counted, here: _Iterate, tolerance: float, max_iterations: int
-) -> tuple[_Iterate, str, int]:
+def _slsqp_descent(g: Counted, here: _Iterate, tolerance: float, limit: int) -> _End:
     first, scale = here, max(here.slope, abs(here.value) / _FIRST_REACH)
 
     @functools.cache
@@ -230,10 +220,10 @@ def _slsqp_descent(
             "fun": lambda u: value(tuple(u)) / scale,
             "jac": lambda u: gradient(tuple(u)) / scale,
         },
-        options={"maxiter": max_iterations, "ftol": tolerance**2 / 100},
+        options={"maxiter": limit, "ftol": tolerance**2 / 100},
     )
     if not np.isfinite(found.x).all():
         return first, standard.UNDEFINED, found.nit
     here = _Iterate(found.x, value(tuple(found.x)), gradient(tuple(found.x)))
-    unfinished = standard.ITERATION_LIMIT if found.nit >= max_iterations else _STALLED
+    unfinished = standard.ITERATION_LIMIT if found.nit >= limit else _STALLED
     return here, _ending(here, tolerance) or unfinished, found.nit

@@ -105,7 +105,6 @@ def _corrected(beta: float, curvatures: Array, formula: Formula) -> float:
     hazard = math.exp(-(beta**2) / 2 - log_tail) / math.sqrt(2 * math.pi)
     ratio = factor(hazard if formula == "hohenbichler" else beta)
     if formula == "tvedt":
-        ratio += (beta - hazard) * (
-            ratio - factor(beta + 1) + (beta + 1) * (ratio - factor(beta + 1j))
-        )
+        further = ratio - factor(beta + 1) + (beta + 1) * (ratio - factor(beta + 1j))
+        ratio += (beta - hazard) * further
     return float(-ndtri_exp(log_tail + math.log(ratio))) if ratio > 0 else math.nan

@@ -10,6 +10,7 @@ from osx_critex.arrays import Array
 from osx_critex.errors import InputError
 from osx_critex.reliability import standard
 from osx_critex.reliability.probes import probe
+from osx_critex.reliability.standard import Counted, DesignPoint
 
 _FARTHEST_CENTRE = 40.0
 
@@ -23,7 +24,7 @@ class Quadratic:
     square: Array
 
     @classmethod
-    def fit(cls, g: standard.Counted, centre: Array, spread: float) -> "Quadratic":
+    def fit(cls, g: Counted, centre: Array, spread: float) -> "Quadratic":
         """Through the centre and ``spread`` to each side on each axis: a batch of 2N + 1."""
         steps = spread * np.eye(len(centre))
         values = g(np.vstack([centre, centre + steps, centre - steps]))
@@ -63,7 +64,7 @@ class Quadratic:
 
 
 @dataclass(frozen=True, eq=False)
-class SurfacePoint(standard.DesignPoint):
+class SurfacePoint(DesignPoint):
     """The design point of the last ``surface``.
 
     ``misfit`` is the true g there over |∇g|: about how far, in standard deviations, the true
@@ -102,7 +103,7 @@ def bucher_bourgund(
             "spread and tolerance must be above zero, shrink above 0 and at most 1, and "
             "max_iterations 1 or more."
         )
-    counted, centre = standard.Counted(g), standard.starting_point(start)
+    counted, centre = Counted(g), standard.starting_point(start)
     at_origin = counted.at(np.zeros_like(centre)) if centre.any() else None
     previous, status = np.nan, standard.ITERATION_LIMIT
     for iteration in range(1, max_iterations + 1):
@@ -126,9 +127,7 @@ def bucher_bourgund(
         settled = on_surface and abs(misfit) <= tolerance and abs(beta - previous) <= tolerance
         previous, centre = beta, _recentred(centre, at_centre, u, value)
         if settled:
-            point = standard.DesignPoint(
-                u, beta, gradient, standard.CONVERGED, iteration, counted.calls
-            )
+            point = DesignPoint(u, beta, gradient, standard.CONVERGED, iteration, counted.calls)
             status, nearer = probe(counted, point, at_origin, tolerance, saddles=shrink < 1)
             if nearer is None:
                 break
