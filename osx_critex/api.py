@@ -1,7 +1,7 @@
 """What the commands do, for Python programs and notebooks."""
 
-from collections.abc import Callable, Iterator, Mapping, Sequence
-from contextlib import contextmanager, nullcontext
+from collections.abc import Callable, Mapping, Sequence
+from contextlib import nullcontext
 from dataclasses import dataclass
 from functools import cached_property
 from os import PathLike
@@ -13,7 +13,7 @@ from osx_critex.analysis.context import Context
 from osx_critex.analysis.findings import Findings
 from osx_critex.analysis.modules import module_in
 from osx_critex.analysis.structure import LoadedModel
-from osx_critex.errors import InputError
+from osx_critex.errors import InputError, about
 from osx_critex.fe import Budget, Solver, open_executor
 from osx_critex.inputs import (
     Analysis,
@@ -176,13 +176,13 @@ def run(
     if loaded := model if isinstance(model, LoadedModel) else None:
         loaded.require_unchanged()
         document = {**document, "model": loaded.table}
-    with _naming(path):
+    with about(path):
         budget = budget_of(parse_study(document))
     with OutputFolder(Path(out)) if out is not None else nullcontext() as output:
         store = output.store if output else None
         with (
             open_executor(workers, scheduler, client, store, budget) as executor,
-            _naming(path),
+            about(path),
             stopping_gently(executor),
         ):
             result = run_study(document, Context(folder, executor, model=loaded))
@@ -227,14 +227,3 @@ def _findings(document: Mapping[str, object], context: Context) -> tuple[Finding
 
 def _given(keys: Mapping[str, object]) -> dict[str, object]:
     return {key: value for key, value in keys.items() if value is not None}
-
-
-@contextmanager
-def _naming(path: Path | None) -> Iterator[None]:
-    """Put the study file's name before what is wrong in it."""
-    try:
-        yield
-    except InputError as error:
-        if path is not None:
-            error.args = (f"{path}: {error}",)
-        raise

@@ -1,5 +1,8 @@
 """The errors that the product raises on purpose; anything else is a bug."""
 
+from collections.abc import Iterator
+from contextlib import contextmanager
+
 
 class CritexError(Exception):
     """An error whose message names the file, the key or line, the cause and the remedy."""
@@ -17,6 +20,17 @@ class AnalysisError(CritexError, RuntimeError):
     """The input was accepted, but an analysis failed or did not converge."""
 
     exit_code = 3
+
+
+@contextmanager
+def about(subject: object) -> Iterator[None]:
+    """Put the file or key, if there is one, before what an `InputError` says is wrong with it."""
+    try:
+        yield
+    except InputError as error:
+        if subject is not None:
+            error.args = (f"{subject}: {error}",)
+        raise
 
 
 def gist(output: str) -> str:

@@ -15,7 +15,7 @@ from osx_critex.arrays import ComplexArray
 from osx_critex.critical import CoherenceBounds, Constraints, WorstMatrix
 from osx_critex.critical.matrix import distinct_constraints, flattest_matrix
 from osx_critex.critical.worst import require_feasible
-from osx_critex.errors import InputError
+from osx_critex.errors import InputError, about
 from osx_critex.fe import Executor, Input, Transfer, transfer_function
 from osx_critex.inputs import Coherence, Excitation
 from osx_critex.inputs.base import nearest
@@ -150,7 +150,7 @@ def given_spectrum(
         return None
     strength = "std" if table.kind == "bolotin" else "intensity"
     has_strength = getattr(table, strength, None) is not None
-    try:
+    with about("excitation.spectrum"):
         if energy is None and not has_strength and table.kind != "table":
             raise InputError(f"give excitation.energy, or the spectrum's {strength}.")
         if energy is not None and has_strength:
@@ -158,8 +158,6 @@ def given_spectrum(
         spectrum = table.build(context.find)
         spectrum.require_power(excitation.band)
         return spectrum if energy is None else spectrum.scaled_to(energy, excitation.band)
-    except InputError as error:
-        raise InputError(f"excitation.spectrum: {error}") from None
 
 
 def resonance_notes(transfer: Transfer, band: tuple[float, float]) -> Iterator[Note]:
@@ -184,22 +182,18 @@ def _stated(excitation: Excitation) -> dict[str, float]:
 def _constraints(excitation: Excitation, known: dict[str, float]) -> Constraints:
     if "energy" not in known:
         raise InputError("excitation.energy is missing. Give it, or records to estimate it from.")
-    try:
+    with about("excitation"):
         constraints = Constraints(excitation.band, reference_psd=excitation.reference_psd, **known)
         require_feasible(constraints)
-    except InputError as error:
-        raise InputError(f"excitation: {error}") from None
     return constraints
 
 
 def _of_supports(excitation: Excitation, common: Constraints) -> Iterator[Constraints]:
     for number, group in enumerate(excitation.support, 1):
-        try:
+        with about(f"excitation.support[{number}]"):
             if excitation.spectrum is not None and (unused := set(group.own) - {"energy"}):
                 raise InputError(f"{min(unused)} has no effect on a given spectrum. Remove it.")
             own = group.constraints(common)
             if group.own:
                 require_feasible(own)
-        except InputError as error:
-            raise InputError(f"excitation.support[{number}]: {error}") from None
         yield own

@@ -7,7 +7,7 @@ from pathlib import Path
 from typing import Any
 
 from osx_critex.analysis.structure import LoadedModel
-from osx_critex.errors import InputError
+from osx_critex.errors import InputError, about
 from osx_critex.fe import open_executor
 from osx_critex.fe.plausibility import Weighing, weigh
 from osx_critex.inputs import ModelTable
@@ -87,15 +87,13 @@ def examine(path: str | PathLike[str], **options: object) -> Examined:
 def _model_table(study: Path, options: Document) -> tuple[ModelTable, Document | None]:
     """With the whole study, which is checked too, unless the file holds nothing but its model."""
     document = read_document(study)
-    try:
+    with about(study):
         if not isinstance(document.get("model"), Mapping):
             raise InputError("there is no [model] table to check.")
         document["model"] = {**document["model"], **options}
         if whole := document.keys() - {"model", "title"}:
             parse_study(document)
         return validated(ModelTable, document["model"]), document if whole else None
-    except InputError as error:
-        raise InputError(f"{study}: {error}") from None
 
 
 def check(

@@ -13,7 +13,7 @@ import pandas as pd
 from osx_critex import progress
 from osx_critex.analysis.context import Context
 from osx_critex.analysis.findings import Findings, Frozen, Unwritten
-from osx_critex.errors import AnalysisError, CritexError, InputError
+from osx_critex.errors import AnalysisError, CritexError, InputError, about
 from osx_critex.inputs.keys import value_at, with_value
 from osx_critex.inputs.sweep import SweepStudy, SweepTable
 from osx_critex.notes import Note, phrase, warning
@@ -130,7 +130,7 @@ def _base(sweep: SweepTable, context: Context) -> tuple[Document, Context]:
 
 
 def _checked(document: Document, changes: Document) -> Document:
-    try:
+    with about(f"sweep.study, with {_spoken(changes)}"):
         for key, value in changes.items():
             document = with_value(document, key, value)
         if kind_of(document) == "sweep":
@@ -138,8 +138,6 @@ def _checked(document: Document, changes: Document) -> Document:
                 "it is a sweep itself. Add a [[sweep.vary]] table to that one instead."
             )
         parse_study(document)
-    except InputError as error:
-        raise InputError(f"sweep.study, with {_spoken(changes)}: {error}") from None
     return document
 
 
@@ -171,10 +169,8 @@ def _outputs(sweep: SweepTable, data: Mapping[str, Any]) -> list[str]:
     if not keys:
         raise InputError("sweep.outputs is missing. List the keys of result.json to keep.")
     for key in keys:
-        try:
+        with about("sweep.outputs"):
             value = value_at(data, key)
-        except InputError as error:
-            raise InputError(f"sweep.outputs: {error}") from None
         first = value[0] if isinstance(value, list) and value else value
         if isinstance(first, Mapping | list):
             raise InputError(f"sweep.outputs: {key} holds tables or lists. Name one value in it.")

@@ -9,7 +9,7 @@ from osx_critex.analysis.findings import Frozen
 from osx_critex.analysis.structure import Structure
 from osx_critex.arrays import Array
 from osx_critex.critical import resonance_grid
-from osx_critex.errors import InputError
+from osx_critex.errors import InputError, about
 from osx_critex.fe import Executor, Input, Transfer
 from osx_critex.inputs.vibration import VibrationAnalysisTable, VibrationExcitation
 from osx_critex.motion import GroundProcess
@@ -63,12 +63,10 @@ class VibrationProblem(Frozen):
         lead_in = _SETTLING / slowest if stationary else 0
         poles = np.concatenate([transfer.poles, site.poles])
         grid = resonance_grid(band, poles, 0, earthquake.duration + lead_in)
-        try:
+        with about("excitation"):
             evolution = excitation.evolution.build() if excitation.evolution else None
             modulation = earthquake.envelope, evolution, excitation.modulation
             process = GroundProcess(site, grid, *modulation)
-        except InputError as error:
-            raise InputError(f"excitation: {error}") from None
         moments = cross_moments(transfer.at, process, earthquake.duration)
         return cls(
             structure, earthquake, analysis, process, covariance, angle, transfer, moments, lead_in

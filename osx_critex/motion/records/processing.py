@@ -7,7 +7,7 @@ import numpy as np
 from scipy import linalg
 
 from osx_critex.arrays import Array
-from osx_critex.errors import InputError
+from osx_critex.errors import InputError, about
 from osx_critex.motion.records.record import Record
 
 _FILTER_ORDER = 4
@@ -51,10 +51,8 @@ def baseline(acceleration: Array, dt: float, degree: int = 3, *, keep_ends: bool
 
 def baseline_corrected(record: Record) -> Record:
     """The record less its cubic :func:`baseline`. A true permanent displacement goes with it."""
-    try:
+    with about(record.label):
         drift = baseline(record.acceleration, record.dt)
-    except InputError as error:
-        raise InputError(f"{record.label}: {error}") from None
     return replace(record, acceleration=record.acceleration - drift, corrected=True)
 
 
