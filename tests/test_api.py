@@ -142,6 +142,7 @@ def test_a_notebook_shows_the_verdict_and_the_main_figure(result):
         (lambda: cx.BaseShear(capacity=cx.Normal(-1.0, 1.0)), "mean must be positive"),
         (lambda: cx.Excitation(duration=-1), "duration: should be greater than 0"),
         (lambda: cx.Excitation(duration=1, envelope=cx.Normal(0, 1)), "'normal' is not known"),
+        (lambda: cx.Analysis(comparison=cx.Search()), "comparison: should be a table"),
         (lambda: cx.Analysis().model_copy(update={"sample": 9}), "Did you mean 'samples'"),
         (lambda: cx.load_model("frame.py", units="kN"), "units"),
         (lambda: cx.critical_excitation("frame.py", [], cx.Excitation(duration=1)), "load_model"),

@@ -51,7 +51,7 @@ def idle_notes(study: StructuralStudy, problem: Problem) -> Iterator[Note]:
         yield from idle(study, "nothing-compared", "search.comparison_samples")
     elif not structure.linear and (risk or structure.description.hysteretic):
         yield from idle(study, "no-objective", "analysis.objective")
-    elif risk:
+    elif risk and study.search.comparison_samples != 0:
         yield from idle(
             study, "proposes", "analysis.objective", "search.tolerance", code="weak-keys"
         )

@@ -62,7 +62,8 @@ def select(
     executor, start = problem.executor, problem.executor.analyses
     driver = module_in(searches, problem.settings.driver, "search.driver")
     searching, peaks = driver.stage(problem), problem.structure.peaks
-    stages = [searching, _comparison(samples)] if peaks else []  # a residual has no design point
+    compares = samples * (problem.settings.driver == "adjoint")
+    stages = [searching, _comparison(compares)] if peaks else []  # a residual has no design point
     integration, early = _first_answers(problem, stages, later)
     first, spent = early[-1] if early else None, executor.analyses - start
     optimum: Optimum = DesignPoints(problem=problem)
@@ -70,6 +71,8 @@ def select(
         if peaks and not executor.exhausted:
             _announce(problem, searching)
             optimum = driver.search(problem, first)
+            if first and compares and criterion is not FAILURE:
+                optimum = _with_first_spectra(problem, optimum)
         elif first is None:
             raise BudgetExceeded(transients.too_few_motions(executor))
         if first and not optimum.candidates:
@@ -110,7 +113,8 @@ def selection_notes(
     """How far the ``reported`` spectrum can be trusted to be the worst."""
     earthquake, optimum = problem.earthquake, selection.optimum
     yield from selection.integration.notes if selection.integration else ()
-    if searched := bool(optimum.candidates) and reported.is_like(selection.chosen):
+    searched = bool(optimum.candidates) and reported.is_like(selection.chosen)
+    if searched:
         yield from optimum.notes
     if not problem.seeks_the_worst:
         return
@@ -126,10 +130,15 @@ def selection_notes(
     elif selection.unranked and problem.sampler.superposition is None:
         yield warning("too-few-to-rank")
     elif not selection.unranked:
-        unasked = (
-            isinstance(problem, TransientProblem) and problem.settings.comparison_samples is None
-        )
-        yield assumption("not-ranked", could=unasked and not _ranks_by_simulation(problem))
+        yield assumption("not-ranked", could=_could_rank(problem))
+
+
+def _could_rank(problem: Problem) -> bool:
+    """Whether another objective would have spectra compared."""
+    if isinstance(problem, SteadyProblem) or problem.structure.linear:
+        return False
+    unasked = problem.settings.comparison_samples is None and problem.settings.driver == "adjoint"
+    return unasked and not _ranks_by_simulation(problem)
 
 
 def _ranked(
@@ -145,6 +154,14 @@ def _ranked(
     chosen = ranking.worst if ranking.worst and decides else own
     unranked = [one for one in others if one not in ranking.outcomes]
     return SpectrumSelection(chosen, optimum.under(chosen), ranking, unranked)
+
+
+def _with_first_spectra(problem: TransientProblem, optimum: Optimum) -> Optimum:
+    """All of them, since their own ranking was at the study's energy and by another criterion."""
+    first, known = FirstSpectra.of(problem).candidates, optimum.candidates
+    return replace(
+        optimum, candidates=[*known, *(c for c in first if not any(map(c.is_like, known)))]
+    )
 
 
 def _ranks_by_simulation(problem: Problem) -> bool:

@@ -31,8 +31,6 @@ def as_keys(given: object, tag: str | None = None) -> object:
 
     The key ``tag`` takes the name of its class.
     """
-    if isinstance(given, Table):  # of a like class, as a vibration study's excitation is
-        return given.given
     if not isinstance(given, Variable | Envelope | Budget | Solver):
         return given
     values = ((field, getattr(given, field.name)) for field in dataclasses.fields(given))  # type: ignore[arg-type]
@@ -44,6 +42,10 @@ def _keys_of_kinds(table: type[BaseModel]) -> set[str]:
     """Those of every table, from this class down, that has a ``kind``."""
     own = set(table.model_fields) if "kind" in table.model_fields else set()
     return own.union(*map(_keys_of_kinds, table.__subclasses__()))
+
+
+def _families(table: type) -> set[type]:
+    return set(table.__mro__) - set(BuildingTable.__mro__)
 
 
 def _admits_bool(annotation: object) -> bool:
@@ -71,6 +73,9 @@ class Table(BaseModel):
     @model_validator(mode="before")
     @classmethod
     def _refuse_strays(cls, given: Any) -> Any:
+        # A table of a like class will do, as the usual excitation does for a vibration study's.
+        if isinstance(given, Table) and _families(cls) & _families(type(given)):
+            given = given.given
         if not isinstance(given := as_keys(given), Mapping):
             return given
         fields = cls.model_fields

@@ -52,7 +52,7 @@ class SpectralMatrix:
 
     def scaled(self, factor: float) -> "SpectralMatrix":
         """Every density times ``factor``."""
-        return SpectralMatrix(self.grid, self.psd * factor)
+        return self if factor == 1 else SpectralMatrix(self.grid, self.psd * factor)
 
     def auto(self, index: int) -> Spectrum:
         """The spectrum of one motion, counted from 0."""

@@ -61,10 +61,11 @@ class Ensemble:
         ground, parameters = self.dynamics.ground, normals[:, self._size :]
         z = coefficients(self.matrix, normals[:, : self._size])
         histories: list[History] = []
-        # The first is followed to its end, to serve as the example.
-        stops = [replace(self.stops, when_quiet=False)] * (not len(self)) + [self.stops] * len(z)
+        stops = [self.stops] * len(z)
+        if not len(self):  # the first is followed to its end, to serve as the example
+            stops[0] = replace(self.stops, when_quiet=False)
         try:
-            histories = self.dynamics.histories(z, parameters, ground.steps, stops[: len(z)])
+            histories = self.dynamics.histories(z, parameters, ground.steps, stops)
         except BudgetExceeded as exceeded:
             histories = exceeded.finished
             raise

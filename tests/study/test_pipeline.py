@@ -10,6 +10,7 @@ import osx_critex
 from osx_critex import InputError
 from osx_critex.analysis.context import Context
 from osx_critex.analysis.failure import study_problem
+from osx_critex.analysis.pipeline import select
 from osx_critex.analysis.risk.fragility import by_risk
 from osx_critex.analysis.risk.site import Site
 from osx_critex.api import run_study
@@ -170,6 +171,17 @@ def test_a_yielding_structure_is_ranked_where_its_risk_is_whatever_the_energy(ru
         if energy < 0.01:
             unscaled = replace(criterion, amplitude=lambda _: 1.0)
             assert rank([resonant, slow], problem.sampler, 16, unscaled).worst is resonant
+
+
+def test_every_broad_spectrum_is_ranked_by_risk(run, executor):
+    quick = {"search": {"dt": 0.04, "peak_time": 2.0, "tolerance": 0.1, "comparison_samples": 2}}
+    named = {"analysis": {"objective": "reliability-index", "samples": 10}}
+    table = parse_study(study("risk", METHODS["nonlinear"], quick, named))
+    context = Context(Path.cwd(), executor)
+    problem, _ = study_problem(table, context)
+    selection = select(problem, by_risk(problem, Site.of(table, problem.earthquake, context)))
+    shares = {one.name.figures.get("share") for one in selection.ranking.outcomes}
+    assert shares >= {0.7, 0.45, 1.0, 0.28}
 
 
 def promised(value, key=""):

@@ -34,7 +34,7 @@ def by_risk(problem: Problem, site: Site) -> Criterion:
     """Ranks spectra at one intensity, from which peaks are taken to grow in proportion.
 
     A structure that yields does not bear that out, so there it is the intensity that carries most
-    of the risk, as a few motions find it. The study's own energy then makes no difference.
+    of the risk, as a few motions find it. The study's own energy then only shapes the candidates.
     """
 
     def annual_rates(outcomes: Outcomes, amplitude: float) -> Array:
