@@ -52,9 +52,9 @@ def idle_notes(study: StructuralStudy, problem: Problem) -> Iterator[Note]:
     elif not structure.linear and (risk or structure.description.hysteretic):
         yield from idle(study, "no-objective", "analysis.objective")
     elif risk and study.search.comparison_samples != 0:
-        yield from idle(
-            study, "proposes", "analysis.objective", "search.tolerance", code="weak-keys"
-        )
+        yield from idle(study, "proposes", "analysis.objective", code="weak-keys")
+    if risk and structure.linear:
+        yield from idle(study, "seldom-binds", "search.tolerance", code="weak-keys")
     if risk:
         yield from idle(study, "in-risk", "search.target_cov", "analysis.first_passage")
     elif problem.sampler.superposition:
