@@ -7,7 +7,7 @@ simulation counts every response all the same.
 import numpy as np
 
 from osx_critex.analysis.optimum import Answer
-from osx_critex.analysis.problem import TransientProblem
+from osx_critex.analysis.problem import Problem, TransientProblem
 from osx_critex.arrays import Array
 from osx_critex.simulation import capacity_at
 
@@ -40,7 +40,7 @@ def nearest_on_initial_stiffness(problem: TransientProblem) -> int:
     return int(np.argmin(np.where(problem.structure.steering, indices, np.inf)))
 
 
-def gaussian_indices(problem: TransientProblem, stds: Array) -> Array:
+def gaussian_indices(problem: Problem, stds: Array) -> Array:
     """Each response's Hasofer-Lind index at one instant, if it were normal with this deviation."""
     capacities, static = problem.structure.capacities, problem.transfer.static
     levels = np.transpose([capacity_at(capacity, _STANDARD) for capacity in capacities])

@@ -10,12 +10,14 @@ from scipy.special import log_ndtr, ndtr
 from osx_critex import critical
 from osx_critex.analysis.earthquake import Earthquake
 from osx_critex.analysis.findings import Frozen
+from osx_critex.analysis.likeliest import likeliest_in_steady_state
 from osx_critex.analysis.optimum import Analytical, Answer, Optimum, ResponseIndices
 from osx_critex.analysis.problem import SteadyProblem, asked_grid
 from osx_critex.analysis.tables import Sensitivity
 from osx_critex.arrays import Array, ComplexArray
 from osx_critex.critical import Constraints, SteadyState, stationary_matrix
 from osx_critex.critical.broadening import broadened
+from osx_critex.critical.family import RELAXED, Member
 from osx_critex.critical.mixed import MixedSpectrum
 from osx_critex.critical.stationary import SETTLED, Aim, Critical
 from osx_critex.critical.stationary_matrix import CriticalMatrix, JointState
@@ -24,20 +26,18 @@ from osx_critex.inputs.analysis import SpectrumFamilyTable
 from osx_critex.motion import Grid, SpectralMatrix, Spectrum
 from osx_critex.notes import Note, assumption, phrase, warning
 from osx_critex.reliability.standard import CONVERGED
-from osx_critex.simulation import Candidate
+from osx_critex.simulation import Candidate, Criterion
 from osx_critex.vibration import Moments
 
 LARGEST_GAP = 0.01
 """Of the variance: a matrix farther than this from its proven bound has not converged."""
 
-Screen = Callable[[SpectralMatrix], float]
+Harm = Callable[[SpectralMatrix], float]
 """A quick simulation of the harm that a spectrum does."""
-
-_RELAXED = {"energy": 1e-3, "zero_crossing_rate": 1e-3, "entropy_rate": -1e-3, "peak_psd": 1e-3}
 
 
 class OptimalSearch(Frozen):
-    objective: Aim
+    objective: str
     solver: str
     governing_response: str
     member: str | None
@@ -91,8 +91,35 @@ class SteadyOptimum(Optimum):
         )
 
 
-def search(problem: SteadyProblem, screen: Screen) -> SteadyOptimum:
-    """No objective is the simulated probability itself, so other candidates follow its optimum."""
+def search(problem: SteadyProblem, screen: Harm) -> SteadyOptimum:
+    """For an objective that is a formula. Other candidates follow its optimum, and may be worse."""
+    found = _with_usual_ones(problem)
+    broader = _broader(problem, found.candidates[0].matrix, screen)
+    return replace(found, candidates=[*found.candidates, *broader])
+
+
+def by_simulation(problem: SteadyProblem, criterion: Criterion) -> SteadyOptimum:
+    """The most harmful spectrum, before that of largest variance and the usual ones."""
+    found = _with_usual_ones(problem)
+    assert found.largest_stds is not None
+    grid = found.candidates[0].matrix.grid
+    own = likeliest_in_steady_state(problem, found.largest_stds, grid, criterion)
+    notes = [note for note in found.notes if note.code == "coarse-grid"]
+    state, spectrum = _state(problem, own.matrix)
+    nearest = int(np.argmin(state.assess(spectrum).betas))
+    group, summary = problem.structure.group_of(nearest), found.summary
+    assert isinstance(summary, OptimalSearch)
+    return replace(
+        found,
+        summary=replace(summary, governing_response=group.name, member=group.label(nearest)),
+        candidates=[own, *(one for one in found.candidates if not one.is_like(own))],
+        gap=own.gap,
+        sensitivities=[*_member_sensitivities(problem, own)],
+        notes=[assumption("simulated-search", by=phrase("by-weights")), *notes],
+    )
+
+
+def _with_usual_ones(problem: SteadyProblem) -> SteadyOptimum:
     grid = asked_grid(problem.earthquake.band, problem.analysis)
     if problem.earthquake.inputs[0].nodes:
         found = _on_supports(problem, grid)
@@ -101,9 +128,7 @@ def search(problem: SteadyProblem, screen: Screen) -> SteadyOptimum:
         found = (_optimal if problem.seeks_the_worst else _given_or_mixed)(problem, grid)
         beside = [_ordinary(problem, found.candidates[0].matrix.grid)]
     own, *optima = found.candidates
-    return replace(
-        found, candidates=[own, *beside, *optima, *_broader(problem, own.matrix, screen)]
-    )
+    return replace(found, candidates=[own, *beside, *optima])
 
 
 def family_poles(earthquake: Earthquake, analysis: SpectrumFamilyTable) -> ComplexArray:
@@ -136,6 +161,12 @@ def _state(problem: SteadyProblem, matrix: SpectralMatrix) -> tuple[JointState, 
     return JointState.under(matrix, problem.transfer, problem.limits)
 
 
+def _aim(problem: SteadyProblem) -> Aim:
+    """A search by simulation starts from what the variance tells."""
+    objective = problem.analysis.objective
+    return "variance" if objective == "simulated-probability" else objective
+
+
 def _named(code: str, spectrum: Spectrum) -> Candidate:
     return Candidate(phrase(code), SpectralMatrix.of(spectrum))
 
@@ -165,7 +196,7 @@ def _given_or_mixed(problem: SteadyProblem, grid: Grid | None) -> SteadyOptimum:
 
 
 def _optimal(problem: SteadyProblem, grid: Grid | None) -> SteadyOptimum:
-    constraints, aim = problem.earthquake.constraints[0], problem.analysis.objective
+    constraints, aim = problem.earthquake.constraints[0], _aim(problem)
     found = refined = critical.critical_spectrum(problem.transfer, problem.limits, constraints, aim)
     if grid is not None:
         state = SteadyState(problem.transfer, problem.limits, grid)
@@ -174,7 +205,9 @@ def _optimal(problem: SteadyProblem, grid: Grid | None) -> SteadyOptimum:
         )
     candidates = [_named(aim, found.spectrum)]
     other_aim: Aim = "failure-probability" if aim == "variance" else "variance"
-    other = critical.critical_on_grid(found.steady, constraints, other_aim).spectrum
+    other = found.spectrum
+    if not problem.by_simulation:
+        other = critical.critical_on_grid(found.steady, constraints, other_aim).spectrum
     if np.abs(other.variances - found.spectrum.variances).sum() > 0.01 * constraints.energy:
         candidates.append(_named(other_aim, other))
     coarse = _coarse_grid(found.largest_stds, refined.largest_stds, found.steady.grid)
@@ -193,12 +226,13 @@ def _optimal(problem: SteadyProblem, grid: Grid | None) -> SteadyOptimum:
 def _on_supports(problem: SteadyProblem, grid: Grid | None) -> SteadyOptimum:
     """The critical matrix, or the given spectra at their worst coherency."""
     earthquake, analysis, transfer = problem.earthquake, problem.analysis, problem.transfer
-    constraints, bounds, aim = earthquake.constraints, earthquake.coherence, analysis.objective
+    constraints, bounds, aim = earthquake.constraints, earthquake.coherence, _aim(problem)
     by_variance = not earthquake.searched or (aim, analysis.solver) == ("variance", "convex")
     if not by_variance and len(constraints) > 1 and not bounds.same_spectrum:
         raise InputError(
-            'analysis: supports with spectra of their own need objective = "variance" and solver = '
-            '"convex". Use those, or set same_spectrum = true in [excitation.coherence].'
+            'analysis: supports with spectra of their own need solver = "convex", and the default '
+            'objective or "variance". Use those, or set '
+            "same_spectrum = true in [excitation.coherence]."
         )
     question = transfer, problem.limits, earthquake.optimum
     poles = np.concatenate([transfer.poles, earthquake.poles])
@@ -261,7 +295,7 @@ def _moving_alike(problem: SteadyProblem, own: SpectralMatrix) -> Iterator[Candi
         )
 
 
-def _broader(problem: SteadyProblem, own: SpectralMatrix, screen: Screen) -> Iterator[Candidate]:
+def _broader(problem: SteadyProblem, own: SpectralMatrix, screen: Harm) -> Iterator[Candidate]:
     """A spectrum of less variance that does more harm, if one is found."""
     earthquake, (state, spectrum) = problem.earthquake, _state(problem, own)
     if not earthquake.searched or len(set(earthquake.constraints)) > 1:
@@ -295,20 +329,36 @@ def _coarse_grid(stds: Array, refined: Array, grid: Grid) -> Iterator[Note]:
 
 def _sensitivities(found: Critical, constraints: Constraints) -> Iterator[Sensitivity]:
     ascent, beta = found.ascent, found.steady.assess(found.spectrum).beta
-    hazard = np.exp(-(beta**2) / 2 - log_ndtr(-beta)) / np.sqrt(2 * np.pi)
     for name, value in constraints.given.items():
         slope = ascent.sensitivities[name] * value / 100
         std_percent, change = np.nan, -slope
         if found.aim == "variance":
             std_percent = 100 * slope / (2 * ascent.value)
             change = _index_change(found, constraints, name, beta)
-        yield Sensitivity(name, value, std_percent, change, -100 * hazard * change)
+        yield Sensitivity(name, value, std_percent, change, _percent(beta, change))
+
+
+def _member_sensitivities(problem: SteadyProblem, own: Member) -> Iterator[Sensitivity]:
+    """With its weights, and its cap over the energy, held."""
+    state, spectrum = _state(problem, own.matrix)
+    before = state.assess(spectrum)
+    nearest = int(np.argmin(before.betas))
+    for name, value, matrix, percent in own.nudged():
+        moved, after = _state(problem, matrix)
+        rise = 100 * (moved.stds(after)[nearest] / state.stds(spectrum)[nearest] - 1) / percent
+        change = (moved.index(after) - before.beta) / percent
+        yield Sensitivity(name, value, rise, change, _percent(before.beta, change))
+
+
+def _percent(beta: float, change: float) -> float:
+    """By which Φ(−β) changes with the index."""
+    return float(-100 * change * np.exp(-(beta**2) / 2 - log_ndtr(-beta)) / np.sqrt(2 * np.pi))
 
 
 def _index_change(found: Critical, constraints: Constraints, name: str, beta: float) -> float:
     """By solving again, since the multipliers speak only of the variance."""
     steady = found.steady
-    for step in (_RELAXED[name], -_RELAXED[name]):
+    for step in (RELAXED[name], -RELAXED[name]):
         try:
             moved = replace(constraints, **{name: constraints.given[name] * (1 + step)})  # type: ignore[arg-type]
             worst = critical.worst_spectrum(steady.gains[found.response], steady.grid, moved)

@@ -14,6 +14,7 @@ from osx_critex.analysis.problem import TransientProblem
 from osx_critex.analysis.tables import Sensitivity, motion_table, numbered
 from osx_critex.arrays import Array, ComplexArray
 from osx_critex.critical import named_constraints
+from osx_critex.critical.family import Member
 from osx_critex.critical.transient.design import Design
 from osx_critex.errors import InputError
 from osx_critex.simulation import Ground, capacity_at
@@ -100,7 +101,7 @@ class DesignPoint(Frozen):
     def time_step_change(self) -> float | None:
         """The relative change of the peak when the step is halved: one analysis."""
         problem, ground, step = self.problem, self.problem.ground, self.design.step
-        if problem.structure.linear or 2 * ground.steps > MOST_STEPS:
+        if problem.structure.linear or self.design.abrupt or 2 * ground.steps > MOST_STEPS:
             return None
         # An instant that the study fixes need not be a peak's.
         reach = 0 if problem.settings.peak_time else math.ceil(problem.period / 4 / ground.dt)
@@ -108,11 +109,16 @@ class DesignPoint(Frozen):
         halved = self._demands(ground.halved(), last)[first:].max()
         return None if math.isnan(halved) else float(halved / self._demand - 1)
 
-    def sensitivities(self) -> Iterator[Sensitivity]:
-        """Of the index. The point and the spectrum are optimal, so neither is found again."""
+    def sensitivities(self, member: Member | None) -> Iterator[Sensitivity]:
+        """Of the index. The point is optimal, as the spectrum is unless it is a family's member."""
         earthquake, ground = self.problem.earthquake, self.problem.ground
         iterate = self.design.iterate
-        if earthquake.searched:
+        if member is not None:
+            variance = iterate.tangent.variance(member.matrix)
+            for name, value, matrix, percent in member.nudged():
+                rise = iterate.tangent.variance(matrix) / variance - 1
+                yield Sensitivity(name, value, index_change=-self.design.beta * rise / 2 / percent)
+        elif earthquake.searched and not self.problem.on_surrogate:
             optimum = earthquake.optimum(iterate.tangent.sensitivity, ground.grid)
             by_variance = -self.design.beta / (2 * iterate.tangent.variance(optimum.matrix))
             for name, value in named_constraints(
@@ -120,7 +126,7 @@ class DesignPoint(Frozen):
             ).items():
                 change = by_variance * optimum.sensitivities[name] * value / 100
                 yield Sensitivity(name, value, index_change=change)
-        if (envelope := earthquake.envelope) is None:
+        if (envelope := earthquake.envelope) is None or self.design.abrupt:
             return
         for name, value in dataclasses.asdict(envelope).items():
             if isinstance(value, float) and value:

@@ -21,6 +21,7 @@ from osx_critex.analysis.optimum import Analytical, Answer, Optimum, ResponseInd
 from osx_critex.analysis.problem import TransientProblem, asked_grid
 from osx_critex.analysis.tables import Sensitivity
 from osx_critex.arrays import Array
+from osx_critex.critical.family import Member
 from osx_critex.critical.transient.crossings import Tail
 from osx_critex.critical.transient.design import Design, governing
 from osx_critex.critical.transient.shifted import ShiftedDesigns
@@ -55,6 +56,7 @@ class DesignPoints(Optimum, kw_only=True):
 
     problem: TransientProblem
     at_means: TransientProblem | None = None
+    chosen: Candidate | None = None
     designs: Sequence[Design] = ()
     optimum: Design | None = None
     by_variance: bool = False
@@ -80,6 +82,14 @@ class DesignPoints(Optimum, kw_only=True):
         return governing(self.designs)
 
     @property
+    def sought(self) -> int:
+        """How many responses were to get a design point."""
+        return len(contenders(self.problem))
+
+    def under(self, chosen: Candidate) -> Self:
+        return replace(self, chosen=chosen)
+
+    @property
     def beta(self) -> float:
         return self.design.beta if self.surface_beta is None else self.surface_beta
 
@@ -92,7 +102,9 @@ class DesignPoints(Optimum, kw_only=True):
             found = replace(found, history=point.history())
             if self.status == CONVERGED:
                 found = replace(found, step_change=point.time_step_change())
-                rows = [*DesignPoint(self.at_means or self.problem, self.optimum).sensitivities()]
+                own = DesignPoint(self.at_means or self.problem, self.optimum)
+                member = self.chosen if isinstance(self.chosen, Member) else None
+                rows = [*(point if member else own).sensitivities(member)]
                 found = replace(found, sensitivities=rows)
         return found
 
@@ -118,7 +130,7 @@ class DesignPoints(Optimum, kw_only=True):
         )
         return Analytical(
             self.beta if point else None,
-            phrase("one-peak", driver=problem.settings.driver),
+            phrase("one-peak", driver=str(problem.settings.driver)),
             -math.expm1(sum(math.log1p(-chance) for chance in chances)) if chances else None,
             phrase("tail-equivalent", model=problem.analysis.first_passage),
             self._gap(),
@@ -153,7 +165,7 @@ class DesignPoints(Optimum, kw_only=True):
             own = tail.design
             yield own.response, ResponseIndices(tail.first_passage(model), own.beta, True)
         peaks = self.problem.structure.peaks
-        if tails and len(peaks) > len(contenders(self.problem)) and np.isfinite(stds).all():
+        if tails and len(peaks) > self.sought and np.isfinite(stds).all():
             nearest = min(tails, key=lambda tail: tail.design.beta)
             normal = gaussian_indices(self.problem, stds)
             for j in sorted(set(peaks) - {design.response for design in self.designs}):
@@ -161,7 +173,9 @@ class DesignPoints(Optimum, kw_only=True):
                 yield j, ResponseIndices(nearest.first_passage(model, beta), beta, False)
 
     def _gap(self) -> float | None:
-        """Only the variance at one instant is a convex problem."""
+        """Only the variance at one instant is a convex problem, and that which gave a member."""
+        if isinstance(self.chosen, Member):
+            return self.chosen.gap
         if self.optimum is None or not self.by_variance:
             return None
         matrix, sensitivity = self.optimum.point.matrix, self.optimum.iterate.tangent.sensitivity
@@ -174,16 +188,20 @@ class DesignPoints(Optimum, kw_only=True):
         problem, optimum, ground = self.problem, self.optimum, self.problem.ground
         group = problem.structure.group_of(self.design.response) if self.designs else None
         objective = "variance" if self.by_variance else "reliability-index"
+        if not (problem.structure.peaks or problem.on_surrogate):
+            objective = "ranking"
+        elif problem.by_simulation:
+            objective = problem.analysis.objective
         searched = problem.earthquake.searched
         whole = searched and not self.at_means and optimum is not None and optimum.converged
         return TransientSearch(
-            problem.settings.driver,
+            str(problem.settings.driver),
             group.name if group else None,
             group.label(self.design.response) if group else None,
             ground.dt,
             ground.first * ground.dt,
             self.step_change,
-            (objective if problem.structure.peaks else "ranking") if searched else None,
+            objective if searched else None,
             reported.name if searched else None,
             (self.surface_beta or optimum.beta) if whole and optimum else None,
         )
@@ -222,11 +240,12 @@ class DesignPoints(Optimum, kw_only=True):
         if not self.designs:
             return
         yield assumption("single-peak-index")
-        if self.sensitivities:
+        own = isinstance(self.chosen, Member) or problem.on_surrogate
+        if self.sensitivities and not own:
             yield assumption("of-the-search")
         if not reported:
             yield from (*self.notes, assumption("design-point-elsewhere"))
-        if (count := len(contenders(problem))) < len(responses):
+        if (count := self.sought) < len(responses):
             yield assumption("some-design-points", count=count)
         for design in self.designs:
             if not design.converged and design is not self.design:
@@ -247,7 +266,8 @@ class DesignPoints(Optimum, kw_only=True):
                 self.optimum.response if self.optimum else nearest_on_initial_stiffness(problem)
             )
             asked, refined = (
-                one.linear_optimum(response)[1] for one in (problem, problem.on_refined_grid())
+                one.linear_optimum(response)[1]
+                for one in (problem, problem.on_grid(problem.refined_grid()))
             )
             if abs(asked / refined - 1) > _GRID_CHANGE:
                 yield warning(

@@ -3,6 +3,7 @@
 import math
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import replace
+from functools import partial
 
 import numpy as np
 import pandas as pd
@@ -22,7 +23,7 @@ from osx_critex.analysis.findings import (
 )
 from osx_critex.analysis.idle import idle_notes
 from osx_critex.analysis.incidence import AngleScan, at_worst_angle
-from osx_critex.analysis.optimum import Analytical, Answer, ResponseIndices
+from osx_critex.analysis.optimum import Analytical, Answer, ResponseIndices, SurrogateFit
 from osx_critex.analysis.pipeline import SpectrumSelection, select, selection_notes, simulate
 from osx_critex.analysis.problem import Problem, problem_of
 from osx_critex.analysis.record_runs import RecordRuns, compare_with_records
@@ -38,13 +39,13 @@ from osx_critex.analysis.summaries import (
 from osx_critex.analysis.supports import Supports, supports_of
 from osx_critex.analysis.tables import motion_table, numbered, peak_quantiles, psd_table
 from osx_critex.analysis.transients import Integration, ending_notes
+from osx_critex.analysis.worst_case import WorstCase, worst_case
 from osx_critex.arrays import Array
 from osx_critex.fe import Stage
 from osx_critex.inputs import StructuralStudy
 from osx_critex.notes import Note, assumption, warning
 from osx_critex.reliability.standard import CONVERGED
 from osx_critex.simulation import NEGLIGIBLE, Candidate, Estimate, Stream
-from osx_critex.simulation.samplers import VERIFICATION
 
 _UNRANKED_SAMPLES = 2000
 _ROUGH_COV = 0.35
@@ -68,6 +69,7 @@ class Comparison(Frozen):
     failure_probability: float | None
     verification: Verification
     estimate: Unwritten[Estimate]
+    candidate: Unwritten[Candidate]
 
 
 class FailureFindings(Findings, kw_only=True):
@@ -80,11 +82,13 @@ class FailureFindings(Findings, kw_only=True):
     responses: Sequence[ResponseFindings]
     groups: IfAny[Sequence[GroupSummary]]
     verification: Verification
+    worst_case: IfAny[WorstCase]
     analytical: Inline[Analytical]
     comparisons: Provisional[Sequence[Comparison]]
     integration: Inline[Integration | None]
     fe_analyses: AnalysisCounts
     failed_analyses: int
+    surrogate: IfAny[SurrogateFit]
     supports: IfAny[Supports]
     incidence: IfAny[AngleScan]
     export: IfAny[ExportedMotions]
@@ -96,6 +100,7 @@ class FailureFindings(Findings, kw_only=True):
             "failure_probability": self.analytical.failure_probability,
             "reliability_index": self.analytical.reliability_index,
             "verification": self.verification,
+            **({"worst_case": self.worst_case} if self.worst_case else {}),
         } | ({"groups": self.groups} if self.groups else {})
 
 
@@ -107,6 +112,14 @@ def study_problem(study: StructuralStudy, context: Context) -> tuple[Problem, An
     earthquake = earthquake.on(loaded, study.excitation)
     earthquake, scan = at_worst_angle(structure, earthquake, study.excitation, context.executor)
     return problem_of(structure, earthquake, study.analysis, study.search, context.executor), scan
+
+
+def resolved(study: StructuralStudy, problem: Problem) -> StructuralStudy:
+    """With the objective, the driver and the target that were in force."""
+    search = study.search.resolved(
+        problem.analysis.objective, problem.structure.description.hysteretic
+    )
+    return study.model_copy(update={"analysis": problem.analysis, "search": search})
 
 
 def failure_study(study: StructuralStudy, context: Context) -> FailureFindings:
@@ -125,14 +138,28 @@ def failure_study(study: StructuralStudy, context: Context) -> FailureFindings:
     analytical = selection.optimum.analytical(answer, places)
     comparisons = [*_comparisons(problem, selection, answer.candidate, places)]
     worse, tables = _worse(comparisons, estimate), _tables(problem, answer, analytical, places)
+    # A nonlinear model has no analyses to spare, so a ranking's estimate counts only if far worse.
+    ranked = selection.ranking.outcomes
+    fresh = [c for c in comparisons if structure.linear or c is worse or c.candidate not in ranked]
+    admissible = [(one.candidate, one.estimate) for one in fresh if one.meets_constraints]
     supports, exported = supports_of(earthquake, matrix), None
     if export is not None:
         exported = export_motions(export, problem, matrix if converged else None, analytical.motion)
     compared = compare_with_records(problem, tables.get("peaks") if converged else None)
-    parts = [part for part in (analytical, supports, scan, exported, compared) if part is not None]
+    worst = worst_case(problem, answer, admissible) if earthquake.searched else None
+    if worse and worst:  # whose fresh motions have the last word
+        own = None if worst.estimate is estimate else worst.estimate
+        worse = replace(worse, spectrum=worst.spectrum, estimate=own) if own else None
+    fit = selection.optimum.fit()
+    parts = [
+        part
+        for part in (analytical, worst, fit, supports, scan, exported, compared)
+        if part is not None
+    ]
     exported_runs = len(exported.runs) if exported else 0
     return FailureFindings(
         status=status,
+        resolved=resolved(study, problem),
         notes=[
             *ending_notes(structure, estimate, problem.failures),
             *_doubts(problem, answer, analytical, worse),
@@ -149,6 +176,7 @@ def failure_study(study: StructuralStudy, context: Context) -> FailureFindings:
         responses=[_response(problem, j, groups, answer, analytical) for j in places],
         groups=[*groups.values()] or None,
         verification=Verification.of(estimate),
+        worst_case=worst,
         analytical=analytical,
         comparisons=comparisons,
         integration=selection.integration,
@@ -156,6 +184,7 @@ def failure_study(study: StructuralStudy, context: Context) -> FailureFindings:
             spent, records=len(compared.runs) or None, export=exported_runs or None
         ),
         failed_analyses=len(problem.failures),
+        surrogate=fit,
         supports=supports,
         incidence=scan,
         export=exported if exported_runs else None,
@@ -167,10 +196,15 @@ def _pipeline(
     problem: Problem, later: list[Stage]
 ) -> tuple[SpectrumSelection, Answer, str, AnalysisCounts]:
     executor, start = problem.executor, problem.executor.analyses
-    selection = select(problem, later=[Stage(VERIFICATION, problem.sampler.samples or 0), *later])
+    selection = select(problem, later=[*problem.verifying, *later])
     selection = replace(selection, optimum=selection.optimum.examined())
     searched = executor.analyses - start - selection.early_analyses
-    answer, status = simulate(selection, problem.sampler.simulate, executor)
+    answer, status = simulate(selection, partial(selection.optimum.run, problem.sampler), executor)
+    before = executor.analyses
+    selection = replace(selection, optimum=selection.optimum.completed(answer))
+    searched += executor.analyses - before
+    if status == CONVERGED and executor.exhausted:
+        status = f"{executor.why_exhausted} before the design point was finished"
     if selection.integration is None:
         return selection, answer, status, AnalysisCounts()
     verified = answer.estimate.analyses if answer.estimate else 0
@@ -207,7 +241,9 @@ def _comparisons(
     def entry(one: Candidate, estimate: Estimate, stds: Array | None = None) -> Comparison:
         stds = sampler.stds(one.matrix, Stream.COMPARISON) if stds is None else stds
         figures = stds[list(places)], selection.optimum.probability(one.matrix)
-        return Comparison(one.name, one.admissible, *figures, Verification.of(estimate), estimate)
+        return Comparison(
+            one.name, one.admissible, *figures, Verification.of(estimate), estimate, one
+        )
 
     for early in selection.early:
         shown = early.candidate in ranked or early.candidate.is_like(reported)
@@ -231,7 +267,7 @@ def _tables(
     tables = {"psd": psd_table(matrix.auto(0), len(places), gains, ordinary)}
     if answer.estimate is not None:
         largest = structure.capacities.of_groups(answer.estimate.peaks)[places]
-        levels, peaks = peak_quantiles(largest)
+        levels, peaks = peak_quantiles(largest, answer.estimate.shares)
         formulas = np.full_like(peaks, math.nan)
         for row, place in enumerate(places):
             # A formula for one member's peak says little of the largest, so a group has none.

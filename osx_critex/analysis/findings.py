@@ -11,6 +11,7 @@ from typing import Annotated, TypeVar, dataclass_transform
 
 import pandas as pd
 
+from osx_critex.inputs import Study
 from osx_critex.notes import Note
 from osx_critex.reliability.standard import CONVERGED
 
@@ -48,9 +49,13 @@ def tables_of(parts: Iterable[Part]) -> dict[str, pd.DataFrame]:
 
 
 class Findings(Part, kw_only=True):
-    """Of any kind of study. ``status`` is ``"converged"``, or why not."""
+    """Of any kind of study. ``status`` is ``"converged"``, or why not.
+
+    A study whose defaults depend on its model is given back as it was ``resolved``.
+    """
 
     status: str = CONVERGED
+    resolved: Unwritten[Study | None] = None
 
     @property
     def converged(self) -> bool:

@@ -45,8 +45,11 @@ class FirstSpectra(Frozen):
             name = phrase("given") if given else phrase("initial-stiffness")
             candidates = [Candidate(name, problem.linear_optimum(response)[0])]
         else:
-            centres = _CENTRES[:1] if problem.settings.comparison_samples == 0 else _CENTRES
+            unranked = problem.settings.comparison_samples == 0 or problem.on_surrogate
+            centres = _CENTRES[:1] if unranked else _CENTRES
             candidates = [_broad(problem, response, share) for share in centres]
+        if problem.on_surrogate:  # which goes on from these motions
+            return cls(problem, candidates, min(BATCH, problem.sampler.samples), False)
         # Where no search will come, or none that a budget could see to its end, all are spent here.
         final = (given and len(earthquake.inputs) == 1) or not structure.peaks
         hopeless = problem.search().is_blind(problem.ground.steps // 2)

@@ -35,8 +35,12 @@ def idle_notes(study: StructuralStudy, problem: Problem) -> Iterator[Note]:
         yield from idle(study, "checks-response", "model.solver", code="weak-keys")
     if not searched:
         keys = ["analysis.solver"] * bool(analysis.bins or analysis.lines)  # else it sets the lines
-        keys += ["analysis.objective", "excitation.coherence.same_spectrum"]
-        yield from idle(study, "nothing-searched", *keys)
+        # On a hysteretic model, the objective may set the driver.
+        chooses = structure.description.hysteretic and not (
+            study.search.driver or study.search.peak_time
+        )
+        keys += ["analysis.objective"] * (not chooses)
+        yield from idle(study, "nothing-searched", *keys, "excitation.coherence.same_spectrum")
     if isinstance(problem, SteadyProblem):
         yield from idle(study, "in-steady-state", "search")
         keys = ["analysis.objective", "analysis.first_passage"] * risk
@@ -44,19 +48,24 @@ def idle_notes(study: StructuralStudy, problem: Problem) -> Iterator[Note]:
         return
     if structure.linear and problem.ground.dt < 0.99 * (study.search.dt or 0.0):
         yield warning("weak-keys", keys=["search.dt"], reason=phrase("finer", dt=problem.ground.dt))
-    if study.search.driver != "adjoint":
+    if problem.on_surrogate and searched:
+        yield from idle(study, "if-it-fits-badly", "search.comparison_samples", code="weak-keys")
+    elif problem.settings.driver != "adjoint":
         keys = ["search.comparison_samples", *["analysis.objective"] * searched]
         yield from idle(study, "nothing-compared", *keys)
     elif not searched:
         yield from idle(study, "nothing-compared", "search.comparison_samples")
-    elif not structure.linear and (risk or structure.description.hysteretic):
-        yield from idle(study, "no-objective", "analysis.objective")
+    elif not (structure.linear or problem.by_simulation) and (
+        risk or structure.description.hysteretic
+    ):
+        yield from idle(study, "smallest-instead", "analysis.objective", code="weak-keys")
     elif risk and study.search.comparison_samples != 0:
         yield from idle(study, "proposes", "analysis.objective", code="weak-keys")
     if risk and structure.linear:
         yield from idle(study, "seldom-binds", "search.tolerance", code="weak-keys")
     if risk:
-        yield from idle(study, "in-risk", "search.target_cov", "analysis.first_passage")
+        keys = ["search.tolerance", "search.iterations"] * problem.on_surrogate
+        yield from idle(study, "in-risk", "search.target_cov", "analysis.first_passage", *keys)
     elif problem.sampler.superposition:
         yield from idle(study, "by-superposition", "search.target_cov")
 

@@ -12,6 +12,7 @@ from osx_critex.notes import Note
 from osx_critex.reliability.standard import CONVERGED
 from osx_critex.simulation import Candidate, Estimate, Simulation
 from osx_critex.simulation.ensemble import BATCH
+from osx_critex.simulation.samplers import Sampler
 from osx_critex.simulation.verification import Density
 
 
@@ -64,6 +65,16 @@ class Analytical(Part):
     motion: Unwritten[GroundMotion | None] = None
 
 
+class SurrogateFit(Part):
+    """``scatter`` and ``explained`` are of ln(peak), on motions that it had not been fitted to."""
+
+    oscillators: Sequence[Mapping[str, float]]
+    fitted_analyses: int
+    scatter: float
+    explained: float
+    fell_back: bool
+
+
 class Optimum(Frozen, kw_only=True):
     """``candidates`` begin with the search's own spectrum, of which the ``notes`` speak.
 
@@ -81,6 +92,21 @@ class Optimum(Frozen, kw_only=True):
     def examined(self) -> Self:
         """After any further analyses that only a critical or reliability study needs."""
         return self
+
+    def run(self, sampler: Sampler, matrix: SpectralMatrix) -> Simulation:
+        """The estimate under the chosen spectrum."""
+        return sampler.simulate(matrix, self.density)
+
+    def completed(self, answer: Answer) -> Self:
+        """After any analyses that can wait until there is an estimate."""
+        return self
+
+    def chosen_motions(self, matrix: SpectralMatrix, count: int) -> tuple[Array, Array] | None:
+        """Normals that tell more of the harm than random ones would, and a weight for each row."""
+        return None
+
+    def fit(self) -> SurrogateFit | None:
+        return None
 
     def density(self, matrix: SpectralMatrix) -> Density | None:
         """For importance sampling of the chosen spectrum, on these bins."""

@@ -20,10 +20,11 @@ from osx_critex.motion.harmonic import coefficients
 from osx_critex.notes import Note, assumption, warning
 from osx_critex.reliability.standard import CONVERGED
 from osx_critex.simulation import Candidate, Criterion, Ranking, Simulation, Stream, rank
-from osx_critex.simulation.ranking import FAILURE
-from osx_critex.simulation.samplers import VERIFICATION, Guide
+from osx_critex.simulation.ensemble import BATCH
+from osx_critex.simulation.ranking import FAILURE, NEARNESS
+from osx_critex.simulation.samplers import VERIFICATION
 
-Run = Callable[[SpectralMatrix, Guide], Simulation]
+Run = Callable[[SpectralMatrix], Simulation]
 
 _USUAL_CANDIDATES = 4  # as if so many stayed to the end of a comparison
 _SCREENING_SAMPLES = 500
@@ -57,21 +58,25 @@ def select(
     decides = criterion is not FAILURE or _ranks_by_simulation(problem)
     samples = _common_motions(problem, decides)
     if isinstance(problem, SteadyProblem):
-        found = convex.search(problem, lambda matrix: _screened(problem, criterion, matrix))
+        if problem.by_simulation:
+            found = convex.by_simulation(problem, criterion)
+        else:
+            found = convex.search(problem, lambda matrix: _screened(problem, criterion, matrix))
         return _ranked(problem, found, criterion, samples, decides)
     executor, start = problem.executor, problem.executor.analyses
     driver = module_in(searches, problem.settings.driver, "search.driver")
-    searching, peaks = driver.stage(problem), problem.structure.peaks
-    compares = samples * (problem.settings.driver == "adjoint")
-    stages = [searching, _comparison(compares)] if peaks else []  # a residual has no design point
+    searching, compares = driver.stage(problem), samples * (problem.settings.driver == "adjoint")
+    searches_any = problem.structure.peaks or problem.on_surrogate  # a residual has no design point
+    stages = [searching, _comparison(compares)] if searches_any else []
     integration, early = _first_answers(problem, stages, later)
     first, spent = early[-1] if early else None, executor.analyses - start
     optimum: Optimum = DesignPoints(problem=problem)
     try:
-        if peaks and not executor.exhausted:
+        if searches_any and not executor.exhausted:
             _announce(problem, searching)
-            optimum = driver.search(problem, first)
-            if first and compares and criterion is not FAILURE:
+            optimum = driver.search(problem, first, criterion)
+            yields = problem.by_simulation and problem.structure.description.hysteretic
+            if first and compares and (yields or criterion is not FAILURE):
                 optimum = _with_first_spectra(problem, optimum)
         elif first is None:
             raise BudgetExceeded(transients.too_few_motions(executor))
@@ -95,7 +100,7 @@ def simulate(selection: SpectrumSelection, run: Run, executor: Executor) -> tupl
     """``run`` fresh motions of the chosen spectrum. Gives the answer to report, and its status."""
     chosen, status, answers = selection.chosen, selection.optimum.status, [*selection.early[-1:]]
     if not answers or (selection.optimum.candidates and not executor.exhausted):
-        answers.append(Answer(chosen, run(chosen.matrix, selection.optimum.density)))
+        answers.append(Answer(chosen, run(chosen.matrix)))
     first, last = answers[0], answers[-1]
     if status == CONVERGED and executor.exhausted:
         status = f"{executor.why_exhausted} before the verification ended"
@@ -120,16 +125,16 @@ def selection_notes(
         return
     if not searched:
         yield assumption("not-searched", spectrum=reported.name)
-        if not problem.structure.peaks:
+        if not (problem.structure.peaks or problem.on_surrogate):
             yield warning("only-residuals")
         return
     if not earthquake.constraints[0].entropy_rate and earthquake.constraints[0].peak_psd is None:
-        yield warning("pure-tones")
+        yield warning("pure-tones", band=problem.by_simulation)
     if selection.ranking.worst is not None:
         yield assumption("ranked", count=len(selection.ranking.outcomes), spectrum=reported.name)
     elif selection.unranked and problem.sampler.superposition is None:
-        yield warning("too-few-to-rank")
-    elif not selection.unranked:
+        yield warning("too-few-to-rank", searched=problem.by_simulation)
+    elif not (selection.unranked or problem.by_simulation):
         yield assumption("not-ranked", could=_could_rank(problem))
 
 
@@ -147,17 +152,19 @@ def _ranked(
     own, *others = optimum.candidates
     running = [own, *(one for one in others if one.admissible)]
     if isinstance(problem, TransientProblem):
-        others = others if samples else []
-        if others:
+        others = others if samples or _is_settled(problem) else []
+        if others and samples:
             _announce(problem, _comparison(samples))
     ranking = rank(running, problem.sampler, samples, criterion)
+    if ranking.worst is None and problem.on_surrogate and criterion is FAILURE:
+        ranking = rank(running, problem.sampler, samples, NEARNESS)  # too few failed to tell
     chosen = ranking.worst if ranking.worst and decides else own
     unranked = [one for one in others if one not in ranking.outcomes]
     return SpectrumSelection(chosen, optimum.under(chosen), ranking, unranked)
 
 
 def _with_first_spectra(problem: TransientProblem, optimum: Optimum) -> Optimum:
-    """All of them, since their own ranking was at the study's energy and by another criterion."""
+    """All of them, since their own ranking was rough, and at the study's energy."""
     first, known = FirstSpectra.of(problem).candidates, optimum.candidates
     return replace(
         optimum, candidates=[*known, *(c for c in first if not any(map(c.is_like, known)))]
@@ -168,12 +175,19 @@ def _ranks_by_simulation(problem: Problem) -> bool:
     if isinstance(problem, SteadyProblem):
         return False
     structure = problem.structure
+    if problem.by_simulation and not problem.settings.comparison_samples:
+        return not _is_settled(problem)
     return (
         bool(problem.settings.comparison_samples)
         or structure.description.hysteretic
         or (structure.linear and len(structure.responses) > 1)
         or problem.analysis.objective == "failure-probability"
     )
+
+
+def _is_settled(problem: TransientProblem) -> bool:
+    """Whether the search itself has simulated the structure as it is, on many more motions."""
+    return problem.by_simulation and problem.sampler.superposition is not None
 
 
 def _common_motions(problem: Problem, decides: bool) -> int:
@@ -183,7 +197,12 @@ def _common_motions(problem: Problem, decides: bool) -> int:
         return _STEADY_SAMPLES * decides
     if (asked := problem.settings.comparison_samples) is not None:
         return asked
-    return _LINEAR_SAMPLES if problem.structure.linear else _NONLINEAR_SAMPLES * decides
+    if problem.on_surrogate:
+        return BATCH
+    informs = problem.structure.linear and not _is_settled(problem)
+    return (_LINEAR_SAMPLES if problem.structure.linear else _NONLINEAR_SAMPLES) * (
+        decides or informs
+    )
 
 
 def _screened(problem: SteadyProblem, criterion: Criterion, matrix: SpectralMatrix) -> float:

@@ -14,8 +14,10 @@ from osx_critex.arrays import Array, ComplexArray
 from osx_critex.critical import PeakLimit, line_grid, resonance_grid
 from osx_critex.critical.transient.search import DesignPointSearch
 from osx_critex.errors import InputError
-from osx_critex.fe import Executor, Transfer
+from osx_critex.fe import Executor, Stage, Transfer
 from osx_critex.inputs import Analysis, Search
+from osx_critex.inputs.analysis import SIMULATED
+from osx_critex.inputs.search import SURROGATE
 from osx_critex.motion import Grid, SpectralMatrix, Spectrum
 from osx_critex.notes import Note, assumption
 from osx_critex.simulation import (
@@ -28,7 +30,11 @@ from osx_critex.simulation import (
     capacity_at,
 )
 from osx_critex.simulation.dynamics import Subject
+from osx_critex.simulation.samplers import VERIFICATION
 
+DESIGN_POINT = Stage("Design point", 20)
+
+_CHOSEN_MOTIONS = 72
 _PAPER_LINES, _MOST_SLSQP_LINES = 41, 400
 _STEPS_A_SHORTEST_PERIOD = 8
 _FEWEST_STEPS_A_SHORTEST_PERIOD = 2.5
@@ -56,6 +62,26 @@ class _Problem(Frozen):
         return self.structure.capacities.peaks(self.transfer.static, self.transfer.static)
 
     @property
+    def by_simulation(self) -> bool:
+        """Whether the search maximises the simulated probability itself."""
+        return self.seeks_the_worst and self.analysis.objective == SIMULATED
+
+    @property
+    def poles(self) -> ComplexArray:
+        """Those that a grid must resolve. Supports move apart most at the band's lower edge."""
+        earthquake = self.earthquake
+        edge = [earthquake.band[0] * (1j - 1e-3)] * (len(earthquake.inputs) > 1)
+        return np.concatenate([self.transfer.poles, earthquake.poles, edge])
+
+    @property
+    def limits(self) -> list[PeakLimit]:
+        """On each response's peak."""
+        capacities = self.structure.capacities
+        motion = self.earthquake.duration, self.analysis.first_passage
+        each = zip(capacities, self.transfer.static, capacities.skews, strict=True)
+        return [PeakLimit(capacity, static, *motion, skew) for capacity, static, skew in each]
+
+    @property
     def failures(self) -> list[str]:
         """The reason for each transient analysis so far that failed short of a collapse."""
         return []
@@ -67,6 +93,19 @@ class _Problem(Frozen):
         # A nonlinear model's H(ω) only guides the search.
         kept = (note for note in own if self.structure.linear or note.code != "frequency-response")
         return [*self._method_notes(), *kept]
+
+    def refined_grid(self) -> Grid:
+        """The one that a study in time has without ``bins`` or ``lines``."""
+        return resonance_grid(self.earthquake.band, self.poles, 0, self.earthquake.duration)
+
+    @property
+    def on_surrogate(self) -> bool:
+        return False
+
+    @property
+    def verifying(self) -> list[Stage]:
+        """The analyses that follow the choice of a spectrum."""
+        return []
 
     def ordinary(self, grid: Grid) -> Spectrum:
         """The study's spectrum for comparison, with the same energy."""
@@ -82,25 +121,19 @@ class SteadyProblem(_Problem):
 
     sampler: SuperpositionSampler
 
-    @property
-    def limits(self) -> list[PeakLimit]:
-        """On each response's peak."""
-        capacities, motion = (
-            self.structure.capacities,
-            (self.earthquake.duration, self.analysis.first_passage),
-        )
-        each = zip(capacities, self.transfer.static, capacities.skews, strict=True)
-        return [PeakLimit(capacity, static, *motion, skew) for capacity, static, skew in each]
-
     def _method_notes(self) -> Iterator[Note]:
         yield from (assumption("steady-state"), assumption("superposition"))
 
 
 class TransientProblem(_Problem):
-    """A response that must be followed in time: nonlinear, under an envelope, or random."""
+    """A response that must be followed in time: nonlinear, under an envelope, or random.
+
+    ``quick`` is for the initial stiffness at the mean parameters.
+    """
 
     settings: Search
     sampler: HistorySampler
+    quick: SuperpositionSampler
 
     @property
     def ground(self) -> Ground:
@@ -111,9 +144,27 @@ class TransientProblem(_Problem):
         return self.sampler.dynamics.subject.failures
 
     @property
+    def on_surrogate(self) -> bool:
+        return self.settings.driver == SURROGATE
+
+    @property
+    def verifying(self) -> list[Stage]:
+        if not self.on_surrogate:
+            return [Stage(VERIFICATION, self.sampler.samples)]
+        return [Stage(VERIFICATION, self.analysis.samples or _CHOSEN_MOTIONS), DESIGN_POINT]
+
+    @property
     def period(self) -> float:
         """The longest that matters to a response, s."""
         return _first_period(self.transfer)
+
+    @property
+    def strong_duration(self) -> float:
+        """Of a motion with the same energy that keeps its greatest strength, s."""
+        envelope, duration = self.earthquake.envelope, self.earthquake.duration
+        if envelope is None:
+            return duration
+        return envelope.energy(duration) / float(envelope(self.ground.time).max()) ** 2
 
     def at_means(self) -> "TransientProblem":
         """A linear model with its random parameters held at their means."""
@@ -122,9 +173,7 @@ class TransientProblem(_Problem):
         sampler = replace(self.sampler, dynamics=initial, initial=initial)
         return replace(self, structure=replace(self.structure, joint=None), sampler=sampler)
 
-    def on_refined_grid(self) -> "TransientProblem":
-        """On the grid that the study would have without ``bins`` or ``lines``."""
-        grid = _refined_grid(self.earthquake, self.transfer)
+    def on_grid(self, grid: Grid) -> "TransientProblem":
         return replace(self, sampler=self.sampler.on(replace(self.ground, grid=grid)))
 
     def worst(self, sensitivity: ComplexArray) -> SpectralMatrix:
@@ -203,6 +252,7 @@ def problem_of(
 ) -> Problem:
     """By the method that they call for. It refuses what that cannot do, before any long work."""
     steady = structure.linear and earthquake.envelope is None and structure.joint is None
+    analysis = analysis.resolved(unranked=search.unranked and earthquake.searched and not steady)
     if analysis.family != "optimal" and (not steady or earthquake.inputs[0].nodes):
         raise InputError(
             "analysis.family: the mixed spectrum is for a linear model with no envelope and no "
@@ -218,6 +268,7 @@ def problem_of(
 def _in_time(problem: SteadyProblem, search: Search) -> TransientProblem:
     structure, earthquake, analysis = problem.structure, problem.earthquake, problem.analysis
     _refuse_impossible(problem, search)
+    search = search.resolved(analysis.objective, structure.description.hysteretic)
     ground, joint, transfer = _ground(problem, search.dt), structure.joint, problem.transfer
     variants, parameters = structure.loaded.variants(joint), len(joint.names) if joint else 0
     question = earthquake.inputs, structure.responses, structure.collapse.stops
@@ -237,11 +288,18 @@ def _in_time(problem: SteadyProblem, search: Search) -> TransientProblem:
         stops=replace(subject.stops, when_quiet=earthquake.envelope is not None),
         seed=analysis.seed,
         asked_samples=analysis.samples,
-        target_cov=search.target_cov,
+        target_cov=search.target_cov or math.inf,
         superposition=problem.sampler if dynamics is initial and not ground.grouped else None,
     )
     return TransientProblem(
-        structure, earthquake, analysis, transfer, problem.executor, search, sampler
+        structure,
+        earthquake,
+        analysis,
+        transfer,
+        problem.executor,
+        search,
+        sampler,
+        problem.sampler,
     )
 
 
@@ -278,6 +336,8 @@ def _refuse_impossible(problem: _Problem, search: Search) -> None:
             'analysis.solver = "slsqp" is for a linear model in its steady state. For the '
             'paper\'s search here, set driver = "response-surface" in [search].'
         )
+    if search.driver == SURROGATE and structure.linear:
+        raise InputError("search.driver: a linear model needs no surrogate. Remove the key.")
     instant, capacities = search.peak_time, structure.capacities
     if instant and instant > earthquake.duration:
         raise InputError(f"search.peak_time is past the duration of {earthquake.duration:g} s.")
@@ -298,7 +358,7 @@ def _first_period(transfer: Transfer) -> float:
 
 def _ground(problem: _Problem, asked: float | None) -> Ground:
     earthquake, transfer, linear = problem.earthquake, problem.transfer, problem.structure.linear
-    grid = asked_grid(earthquake.band, problem.analysis) or _refined_grid(earthquake, transfer)
+    grid = asked_grid(earthquake.band, problem.analysis) or problem.refined_grid()
     shortest, duration = 2 * math.pi / earthquake.band[1], earthquake.duration
     usual = min(shortest / _STEPS_A_SHORTEST_PERIOD, duration / _FEWEST_STEPS)
     if asked is None:
@@ -312,10 +372,3 @@ def _ground(problem: _Problem, asked: float | None) -> Ground:
         dt = min(asked, usual) if linear else asked
     ground = Ground.lasting(duration, dt, grid, earthquake.envelope, len(earthquake.inputs) > 1)
     return ground if linear or earthquake.envelope else ground.settled(transfer.poles)
-
-
-def _refined_grid(earthquake: Earthquake, transfer: Transfer) -> Grid:
-    poles = np.concatenate([transfer.poles, earthquake.poles])
-    if len(earthquake.inputs) > 1:  # supports move apart most at the band's lower edge
-        poles = np.append(poles, earthquake.band[0] * (1j - 1e-3))
-    return resonance_grid(earthquake.band, poles, 0, earthquake.duration)

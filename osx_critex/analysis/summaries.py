@@ -3,12 +3,14 @@
 import dataclasses
 import math
 from collections.abc import Iterator, Mapping, Sequence
+from typing import Literal
 
 import numpy as np
 
 from osx_critex.analysis.earthquake import Earthquake
 from osx_critex.analysis.findings import Frozen, IfAny, IfConverged, Inline, Unwritten
 from osx_critex.analysis.structure import Group, LoadedModel, Structure
+from osx_critex.arrays import Array
 from osx_critex.fe import Transfer
 from osx_critex.motion import Spectrum
 from osx_critex.simulation import Estimate
@@ -95,7 +97,7 @@ class Verification(Frozen):
     def of(cls, found: Estimate | None) -> "Verification":
         if found is None:
             return cls()
-        ended = found.failed, found.collapses, found.collapses / found.peaks.shape[1]
+        ended = found.failed, found.collapses, found.collapse_probability
         bound = found.unseen if found.cov is None else None
         return cls(found.failure_probability, found.cov, found.samples, found.method, *ended, bound)
 
@@ -136,17 +138,23 @@ class GroupSummary(Frozen):
 
 def _members(structure: Structure, group: Group, estimate: Estimate | None) -> Iterator[Member]:
     for place, number in zip(group.places, group.numbers, strict=True):
-        figures = []
+        figures: list[float | None] = []
         if estimate is not None:
             peaks = estimate.peaks[place]
             reached = peaks if estimate.reached is None else estimate.reached[place]
             limited = math.isfinite(structure.capacities.means[place])
-            figures = [
-                chance_exceeded(structure.capacities[place], reached).mean() if limited else None
-            ]
-            if (stood := peaks[np.isfinite(peaks)]).size:
-                figures += np.quantile(stood, [0.16, 0.5, 0.84]).tolist()
+            chances = chance_exceeded(structure.capacities[place], reached)
+            figures = [np.average(chances, weights=estimate.shares) if limited else None]
+            if (stood := np.isfinite(peaks)).any():
+                figures += _quantiles(
+                    peaks[stood], None if estimate.shares is None else estimate.shares[stood]
+                )
         yield Member({group.member: number}, place, *figures)
+
+
+def _quantiles(peaks: Array, shares: Array | None) -> list[float]:
+    method: Literal["linear", "inverted_cdf"] = "linear" if shares is None else "inverted_cdf"
+    return [*np.quantile(peaks, [0.16, 0.5, 0.84], weights=shares, method=method).tolist()]
 
 
 def group_summaries(structure: Structure, estimate: Estimate | None) -> list[GroupSummary]:

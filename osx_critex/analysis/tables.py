@@ -43,11 +43,11 @@ def psd_table(
     return spectrum_table(spectrum).assign(comparison_psd=comparison, **numbered("gain", gains))
 
 
-def peak_quantiles(peaks: Array) -> tuple[Array, Array]:
+def peak_quantiles(peaks: Array, shares: Array | None = None) -> tuple[Array, Array]:
     """Probabilities, and each response's quantiles there, from ``peaks[responses, motions]``."""
-    count = min(peaks.shape[1], _PEAK_QUANTILES)
+    count = min(peaks.shape[1], _PEAK_QUANTILES) if shares is None else _PEAK_QUANTILES
     levels = (np.arange(count) + 0.5) / count
-    return levels, np.quantile(peaks, levels, axis=1, method="inverted_cdf").T
+    return levels, np.quantile(peaks, levels, axis=1, method="inverted_cdf", weights=shares).T
 
 
 def motion_table(time: Array, ground: Array, responses: Array) -> pd.DataFrame:

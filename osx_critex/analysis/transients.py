@@ -67,8 +67,7 @@ def ending_notes(
 ) -> Iterator[Note]:
     """Of an estimate's collapses, and of the study's failed analyses, whose reasons are given."""
     if estimate and estimate.collapses:
-        motions, limits = estimate.peaks.shape[1], structure.collapse.name
-        yield warning("collapses", count=estimate.collapses, motions=motions, limits=limits)
+        yield warning("collapses", **collapse_figures(estimate), limits=structure.collapse.name)
     if failures:
         ((reason, _),) = Counter(failures).most_common(1)
         counted = None
@@ -77,6 +76,12 @@ def ending_notes(
             figures = {"probability": chance, "shown": chance - estimate.unresolved}
             counted = phrase("counted-failures", count=estimate.failed, **figures)
         yield warning("numerical-failures", count=len(failures), reason=reason, counted=counted)
+
+
+def collapse_figures(estimate: Estimate) -> dict[str, float | None]:
+    """Among motions that were chosen, the count says nothing of the ``chance``."""
+    motions = estimate.peaks.shape[1]
+    return {"count": estimate.collapses, "motions": motions, "chance": estimate.collapsed_share}
 
 
 def too_few_motions(executor: Executor) -> str:

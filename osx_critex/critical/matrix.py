@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from osx_critex.arrays import ComplexArray
+from osx_critex.arrays import Array, ComplexArray
 from osx_critex.critical.coherence import CoherenceBounds, worst_coherency
 from osx_critex.critical.constraints import Constraints
 from osx_critex.critical.interior import worst_autos
@@ -83,10 +83,12 @@ def worst_matrix(
     grid: Grid,
     constraints: Sequence[Constraints],
     bounds: CoherenceBounds | None = None,
+    ceiling: Array | None = None,
 ) -> WorstMatrix:
     """Maximise the variance of Re Σ c Z for ``sensitivity`` c[m, bins], such as H(ω).
 
-    Each input has its own ``constraints``; without ``bounds``, coherence and phase are free.
+    Each input has its own ``constraints``; without ``bounds``, coherence and phase are free. A
+    ``ceiling`` on each bin is only for a spectrum that all share.
 
     >>> grid = Grid.uniform((1.0, 2.0), 2)
     >>> each = Constraints((1.0, 2.0), energy=1.0)
@@ -98,7 +100,9 @@ def worst_matrix(
     if sensitivity.shape != (len(constraints), len(grid)) or not np.isfinite(sensitivity).all():
         raise InputError("the sensitivity needs one finite value for each input and bin.")
     if len(distinct_constraints(constraints, bounds)) == 1:
-        return _with_one_spectrum(sensitivity, grid, constraints, bounds)
+        return _with_one_spectrum(sensitivity, grid, constraints, bounds, ceiling)
+    if ceiling is not None:
+        raise InputError("a ceiling needs one spectrum for all the inputs.")
     return _with_own_spectra(sensitivity, grid, constraints, bounds)
 
 
@@ -118,12 +122,15 @@ def _with_one_spectrum(
     grid: Grid,
     constraints: Sequence[Constraints],
     bounds: CoherenceBounds,
+    ceiling: Array | None,
 ) -> WorstMatrix:
     """The variance is linear in a shared spectrum, with the worst coherency's gain as weight."""
     together = worst_coherency(sensitivity, grid.omega, bounds)
-    worst = worst_spectrum(together.gain, grid, constraints[0])
+    worst = worst_spectrum(together.gain, grid, constraints[0], ceiling)
     exact = np.allclose(together.bound, together.gain, rtol=1e-12, atol=0)
-    bound = (worst if exact else worst_spectrum(together.bound, grid, constraints[0])).bound
+    bound = (
+        worst if exact else worst_spectrum(together.bound, grid, constraints[0], ceiling)
+    ).bound
     matrix = SpectralMatrix.from_coherency([worst.spectrum] * len(constraints), together.coherency)
     return WorstMatrix(matrix, worst.value, bound, worst.sensitivities)
 

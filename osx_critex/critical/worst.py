@@ -35,11 +35,13 @@ class WorstSpectrum:
         return abs(self.bound - self.value) / max(abs(self.bound), np.finfo(float).tiny)
 
 
-def worst_spectrum(weight: Array, grid: Grid, constraints: Constraints) -> WorstSpectrum:
+def worst_spectrum(
+    weight: Array, grid: Grid, constraints: Constraints, ceiling: Array | None = None
+) -> WorstSpectrum:
     """Maximise ∫ weight · S dω; with weight |H|² this is method III of Abbas and Manohar (2005).
 
     The optimum is S = clip(μ / (λ0 + λ2 ω² − weight) − S0, 0, peak_psd). Weights may be negative.
-    Bins outside the constraints' band stay empty.
+    Bins outside the constraints' band stay empty. A ``ceiling`` caps each bin's density too.
 
     >>> grid = Grid.uniform((0.0, 10.0), 10)
     >>> worst = worst_spectrum(grid.omega, grid, Constraints((0.0, 10.0), energy=2.0, peak_psd=1.0))
@@ -48,7 +50,7 @@ def worst_spectrum(weight: Array, grid: Grid, constraints: Constraints) -> Worst
     """
     if weight.shape != grid.omega.shape or not np.isfinite(weight).all():
         raise InputError("the weight needs one finite value for each bin of the grid.")
-    problem, inside = _scaled_problem(grid, constraints), constraints.within_band(grid)
+    problem, inside = _scaled_problem(grid, constraints, ceiling), constraints.within_band(grid)
     scale = float(np.abs(weight[inside]).max()) or 1.0
     gain = weight[inside] / scale
     entropy = 2 * (constraints.entropy_rate or 0.0)
@@ -100,8 +102,8 @@ def _on_grid(problem: Problem) -> str:
     return "" if bins >= _FINE_BINS else f" on a grid of {bins} frequencies"
 
 
-def _scaled_problem(grid: Grid, constraints: Constraints) -> Problem:
-    grid = grid.only(constraints.within_band(grid))
+def _scaled_problem(grid: Grid, constraints: Constraints, ceiling: Array | None = None) -> Problem:
+    grid = grid.only(inside := constraints.within_band(grid))
     constraints.require_on_band(grid)
     width = float(grid.d_omega.sum())
     share = grid.d_omega / width
@@ -109,6 +111,10 @@ def _scaled_problem(grid: Grid, constraints: Constraints) -> Problem:
     cap = np.minimum(
         2 * energy / share, (constraints.peak_psd or np.inf) / constraints.reference_psd
     )
+    if ceiling is not None:
+        cap = np.minimum(cap, ceiling[inside] / constraints.reference_psd)
+        if share @ cap <= energy:
+            raise InputError("the ceiling leaves no room for the energy.")
     rate = constraints.zero_crossing_rate
     if rate is None:
         return Problem(share, np.zeros_like(share), cap, energy)

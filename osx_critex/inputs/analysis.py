@@ -1,12 +1,14 @@
 """The ``[analysis]`` table."""
 
-from typing import Annotated, Literal, Self
+from typing import Annotated, Final, Literal, Self
 
 from pydantic import Field, PositiveFloat, model_validator
 
 from osx_critex.inputs.base import Table
 from osx_critex.motion import KanaiTajimi, Lai
 from osx_critex.motion.site_spectra import FIRM_GROUND_OMEGA, FIRM_GROUND_ZETA
+
+SIMULATED: Final = "simulated-probability"
 
 
 class AnalysisTable(Table):
@@ -68,9 +70,14 @@ class SpectrumFamilyTable(AnalysisTable):
 class Analysis(SpectrumFamilyTable):
     """How the critical spectrum is found and checked."""
 
-    objective: Literal["variance", "failure-probability", "reliability-index"] = "variance"
-    """What the spectrum makes worst: the paper's methods III, I and II. A nonlinear model always
-    takes the smallest reliability index."""
+    objective: Literal[
+        "simulated-probability", "variance", "failure-probability", "reliability-index"
+    ] = SIMULATED
+    """What the spectrum makes worst: the simulated probability of failure itself, or the formula of
+    the paper's method III, I or II. Under any of those three a nonlinear model takes the smallest
+    reliability index. It is `variance` if absent beside `slsqp` or `mixed`, or where a search in
+    time compares no spectra: by `response-surface`, or by `comparison_samples = 0` with no driver
+    or the adjoint."""
     first_passage: Literal["vanmarcke", "poisson", "poisson-one-sided"] = "vanmarcke"
     """The analytical distribution of a stationary response's peak. The last is the paper's eq. 5,
     which counts one barrier of two."""
@@ -86,7 +93,8 @@ class Analysis(SpectrumFamilyTable):
     """The paper's coarse line spectrum: a count, or frequencies in Hz. `slsqp` takes 41 if neither
     this nor `bins` is given."""
     samples: int | None = Field(default=None, ge=10, le=1_000_000)
-    """Simulated motions for the verification; 10,000 on a linear model if absent."""
+    """Simulated motions for the verification. If absent, 10,000 on a linear model and 400 on a
+    nonlinear one, or 72 that a surrogate chooses."""
     comparison: ComparisonTable = ComparisonTable()
     """An ordinary spectrum for comparison; firm ground if absent."""
 
@@ -94,6 +102,16 @@ class Analysis(SpectrumFamilyTable):
     def _consistent(self) -> Self:
         if self.bins is not None and self.lines is not None:
             raise ValueError("give either bins or lines")
-        if self.family == "mixed" and (self.objective, self.solver) != ("variance", "convex"):
+        named = self.objective if "objective" in self.model_fields_set else "variance"
+        if named == SIMULATED and self.solver == "slsqp":
+            raise ValueError(f"solver slsqp is for the paper's objectives, and not for {SIMULATED}")
+        if self.family == "mixed" and (named, self.solver) != ("variance", "convex"):
             raise ValueError("the mixed family has no other objective or solver; leave them out")
+        return self
+
+    def resolved(self, *, unranked: bool) -> Self:
+        """With the objective that the paper's searches imply, where none is given."""
+        papers = unranked or self.solver == "slsqp" or self.family == "mixed"
+        if papers and "objective" not in self.model_fields_set:
+            return self.model_copy(update={"objective": "variance"})
         return self

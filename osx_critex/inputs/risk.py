@@ -98,7 +98,7 @@ class RiskStudy(StructuralStudy):
         analysis = self.analysis
         if analysis.bins or analysis.lines or analysis.solver != "convex":
             raise ValueError("a risk study refines its own grid; remove bins, lines and solver")
-        if self.search.driver != "adjoint":
+        if self.search.driver == "response-surface":
             raise ValueError("a risk study's grid is too fine for the response surface driver")
         if residual := [table.name for table in self.response if table.kind == "residual-drift"]:
             raise ValueError(

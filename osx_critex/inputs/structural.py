@@ -6,13 +6,13 @@ from pydantic import Field, field_validator, model_validator
 
 from osx_critex.fe import Budget
 from osx_critex.fe.execution.budget import TASK_MINUTES
-from osx_critex.inputs.analysis import Analysis, AnalysisTable
+from osx_critex.inputs.analysis import SIMULATED, Analysis, AnalysisTable
 from osx_critex.inputs.base import Study, Table
 from osx_critex.inputs.excitation import Excitation
 from osx_critex.inputs.model import ModelTable
 from osx_critex.inputs.records import Export
 from osx_critex.inputs.response import AnyResponse, ResponseTable
-from osx_critex.inputs.search import Search
+from osx_critex.inputs.search import SURROGATE, Search
 
 
 class BudgetTable(Table):
@@ -89,16 +89,24 @@ class StructuralStudy(ShakenStudy):
     """Accelerograms to write."""
 
     @model_validator(mode="after")
-    def _surface_takes_peaks(self) -> Self:
-        if self.search.driver == "response-surface" and self.search.peak_time:
-            raise ValueError(
-                "search.peak_time: the response surface takes every instant. Remove it"
-            )
-        if self.search.driver == "response-surface" and any(
-            one.kind == "residual-drift" for one in self.response
-        ):
+    def _driver_suits(self) -> Self:
+        driver, analysis = self.search.driver, self.analysis
+        if driver in ("response-surface", SURROGATE) and self.search.peak_time:
+            name = driver.replace("-", " ")
+            raise ValueError(f"search.peak_time: the {name} takes every instant. Remove it")
+        if driver == "response-surface" and any(r.kind == "residual-drift" for r in self.response):
             raise ValueError(
                 "search.driver: the response surface takes no residual drift. Remove it"
+            )
+        objective = analysis.resolved(unranked=False).objective
+        if driver == SURROGATE and objective != SIMULATED:
+            raise ValueError(
+                f"search.driver: the surrogate is for the objective {SIMULATED}, not {objective}"
+            )
+        if analysis.given.get("objective") == SIMULATED and self.search.unranked:
+            raise ValueError(
+                f"analysis.objective: {SIMULATED} compares spectra, which the response surface and "
+                "comparison_samples = 0 do not. Remove one or the other"
             )
         return self
 

@@ -28,8 +28,12 @@ def key_facts(result: Result) -> list[tuple[str, str]]:
     ):
         if isinstance(data.get(key), float) and f"{key}_method" in data:
             facts.append((label, f"{data[key]:.4g} ({data[f'{key}_method']})"))
-    if data.get("optimality_gap") is not None:
+    # The gap of a simulated search is only that of its last convex problem.
+    simulated = (data.get("search") or {}).get("objective") == "simulated-probability"
+    if data.get("optimality_gap") is not None and not simulated:
         facts.append(("Optimality gap", f"{data['optimality_gap']:.1e} of the proven bound"))
+    if fit := data.get("surrogate"):
+        facts.append(("Surrogate", _fit_line(fit)))
     verification = (data.get("best_so_far") or data).get("verification") or {}
     if "collapse" in data and "collapses" in verification:
         counts = verification["collapses"], verification["failed_analyses"]
@@ -38,6 +42,13 @@ def key_facts(result: Result) -> list[tuple[str, str]]:
         uses = (f"{count:,} for {use.replace('_', ' ')}" for use, count in spent.items())
         facts.append(("FE analyses", ", ".join(uses)))
     return facts
+
+
+def _fit_line(fit: dict[str, Any]) -> str:
+    line = f"fitted to {fit['fitted_analyses']:,} FE analyses"
+    if fit["explained"] is None:
+        return line
+    return f"{line}; it explains {fit['explained']:.0%} of the scatter of other motions' peaks"
 
 
 def _response_line(response: dict[str, Any]) -> str:

@@ -12,6 +12,7 @@ from osx_critex.analysis.kinds.risk import RiskFindings
 from osx_critex.analysis.kinds.vibration import VibrationFindings
 from osx_critex.analysis.risk.cases import Case
 from osx_critex.analysis.summaries import GroupSummary
+from osx_critex.analysis.transients import collapse_figures
 from osx_critex.notes import Note, phrase
 from osx_critex.report.wording import sentence
 from osx_critex.simulation import FEWEST, NEGLIGIBLE, Estimate
@@ -42,10 +43,14 @@ def _failure(found: FailureFindings) -> Iterator[Note]:
     else:
         yield from _probability(found.estimate, found.excitation.duration, under)
         yield from _endings(found.estimate, found.groups)
-    if found.worse is not None:
-        yield phrase("verdict-worse", spectrum=found.worse.spectrum, estimate=found.worse.estimate)
+    worst = found.worst_case
+    if (other := found.worse) is not None:
+        yield phrase("verdict-worse", spectrum=other.spectrum, estimate=other.estimate)
     if found.incidence is not None:
         yield phrase("verdict-angle", angle=found.incidence.angle)
+    if worst and worst.upper_bound is not None and (bound := _rounded_up(worst.upper_bound)) < 1:
+        at_least = bool(worst.cov) and (worst.failure_probability or 0.0) >= NEGLIGIBLE
+        yield phrase("verdict-bound", bound=bound, at_least=at_least, angle=bool(found.incidence))
 
 
 @_sentences.register
@@ -134,9 +139,16 @@ def _endings(plain: Estimate, groups: Sequence[GroupSummary] | None) -> Iterator
         return own.failure_probability or 0.0, (own.high or 0.0) / group.capacity_mean
 
     if plain.collapses:
-        yield phrase("verdict-collapses", count=plain.collapses, motions=plain.peaks.shape[1])
+        yield phrase("verdict-collapses", **collapse_figures(plain))
     if known := [group for group in groups or () if group.governing is not None]:
         yield phrase("verdict-governing", group=max(known, key=nearness))
+
+
+def _rounded_up(bound: float) -> float:
+    if bound <= NEGLIGIBLE:
+        return NEGLIGIBLE
+    last_digit = 10.0 ** (math.floor(math.log10(bound)) - 1)
+    return math.ceil(bound / last_digit) * last_digit
 
 
 def _life(case: Case, years: float) -> Note:

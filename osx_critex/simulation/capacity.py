@@ -4,7 +4,7 @@ from collections.abc import Iterable, Sequence
 from typing import Self
 
 import numpy as np
-from scipy.special import softmax
+from scipy.special import ndtr, softmax
 
 from osx_critex.arrays import Array
 from osx_critex.reliability import Variable
@@ -99,18 +99,22 @@ def mean_capacity(capacity: Capacity) -> float:
     return float(capacity if isinstance(capacity, int | float) else capacity.mean)
 
 
-def chance_exceeded(capacity: Capacity, demand: Array) -> Array:
-    """The probability that the capacity is below each demand."""
+def chance_exceeded(capacity: Capacity, demand: Array, blur: float = 0.0) -> Array:
+    """The probability that the capacity is below each demand.
+
+    A fixed one scatters by the share ``blur``, which makes a mean over few motions smooth.
+    """
     if isinstance(capacity, int | float):
-        return (demand > capacity).astype(float)
+        return ndtr((demand / capacity - 1) / blur) if blur else (demand > capacity).astype(float)
     return np.asarray(capacity.cdf(demand))
 
 
-def chance_any_exceeded(capacities: Sequence[Capacity], peaks: Array) -> Array:
+def chance_any_exceeded(capacities: Sequence[Capacity], peaks: Array, blur: float = 0.0) -> Array:
     """For each motion of ``peaks[responses, motions]``, the chance that some capacity is below."""
     failed = np.zeros(peaks.shape[1])
     for leader, members in Capacities.of(capacities).groups.items():
-        failed += (1 - failed) * chance_exceeded(capacities[leader], peaks[members].max(axis=0))
+        largest = peaks[members].max(axis=0)
+        failed += (1 - failed) * chance_exceeded(capacities[leader], largest, blur)
     return failed
 
 

@@ -30,6 +30,8 @@ class Estimate:
         failed: analyses that failed while the structure stood. They count as failures too.
         unresolved: the part of the probability that rests on those alone, and not on their peaks.
         analyses: the transient analyses that it took.
+        shares: the probability that each column of ``peaks`` stands for, where motions were
+            chosen and not drawn plainly. ``collapsed_share`` is the sum of those of the collapses.
     """
 
     failure_probability: float
@@ -42,19 +44,26 @@ class Estimate:
     failed: int = 0
     unresolved: float = 0.0
     analyses: int = 0
+    shares: Array | None = None
+    collapsed_share: float | None = None
 
     @property
     def standard_error(self) -> float:
         return self.failure_probability * (self.cov or 0.0)
 
     @property
+    def collapse_probability(self) -> float:
+        chance = self.collapsed_share
+        return self.collapses / self.peaks.shape[1] if chance is None else chance
+
+    @property
     def unseen(self) -> float:
         """With 95% confidence, the most probability that none of so many motions would show."""
         return float(1 - 0.05 ** (1 / self.samples))
 
-    def clearly_exceeds(self, other: "Estimate") -> bool:
-        """By more than sampling could explain."""
-        noise = 3 * math.hypot(self.standard_error, other.standard_error)
+    def clearly_exceeds(self, other: "Estimate", errors: float = 3.0) -> bool:
+        """By more than so many standard errors."""
+        noise = errors * math.hypot(self.standard_error, other.standard_error)
         return self.failure_probability > max(1.02 * other.failure_probability, NEGLIGIBLE) + noise
 
 
@@ -73,6 +82,19 @@ class Outcomes:
     reached: Array
     converged: NDArray[np.bool_]
     collapsed: NDArray[np.bool_]
+
+    @classmethod
+    def standing(cls, capacities: Capacities, peaks: Array) -> "Outcomes":
+        """Of motions that all ran to their end."""
+        stood = np.ones(peaks.shape[1], dtype=bool)
+        return cls(capacities, peaks, stood, ~stood)
+
+    def __add__(self, other: "Outcomes") -> "Outcomes":
+        pairs = (
+            (getattr(self, name), getattr(other, name))
+            for name in ("reached", "converged", "collapsed")
+        )
+        return Outcomes(self.capacities, *map(np.hstack, pairs))
 
     @property
     def peaks(self) -> Array:

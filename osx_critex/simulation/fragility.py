@@ -54,12 +54,14 @@ class PeaksByIntensity:
             at the level before if that is nearer.
         static: [responses].
         capacities: [responses, draws, motions].
+        weights: of motions that were chosen, how many plainly drawn ones each stands for.
     """
 
     levels: Array
     peaks: Array
     static: Array
     capacities: Array
+    weights: Array | None = None
 
     @cached_property
     def _log_peaks(self) -> Array:
@@ -92,12 +94,25 @@ class PeaksByIntensity:
 
     def fragility(self, levels: Array) -> Array:
         """The probability of failure at each intensity."""
-        failures = np.sort(self.failure_levels(), axis=None)
-        return np.searchsorted(failures, levels, side="right") / len(failures)
+        failures = self.failure_levels()
+        order = np.argsort(failures, axis=None)
+        below = np.append(0.0, self.weighed(np.ones_like(failures)).ravel()[order].cumsum())
+        return below[np.searchsorted(failures.ravel()[order], levels, side="right")] / below[-1]
+
+    def median_failure_level(self) -> float:
+        failures = self.failure_levels()
+        if self.weights is None:
+            return float(np.median(failures))
+        weights = self.weighed(np.ones_like(failures))
+        return float(np.quantile(failures, 0.5, weights=weights, method="inverted_cdf"))
+
+    def weighed(self, values: Array) -> Array:
+        """Whose last axis is the motions', so that a plain mean is fair."""
+        return values if self.weights is None else values * self.weights
 
     def annual_rates(self, curve: HazardCurve, factor: float = 1.0) -> Array:
         """Each motion's own estimate of the failures a year; their scatter gives the error."""
-        return np.asarray(curve.rate_at(self.failure_levels(factor)).mean(axis=0))
+        return self.weighed(curve.rate_at(self.failure_levels(factor)).mean(axis=0))
 
     def factor_for(self, curve: HazardCurve, annual_rate: float) -> float | None:
         """The factor on every capacity that gives this risk; ``None`` if none does."""
@@ -112,9 +127,9 @@ class PeaksByIntensity:
 
     def levels_that_matter(self, curve: HazardCurve, factor: float = 1.0) -> Array:
         """The failure intensities below which lie 2%, 50% and 98% of the risk, on the curve."""
-        failures = np.clip(self.failure_levels(factor).ravel(), *curve.levels[[0, -1]])
+        failures = np.clip(self.failure_levels(factor), *curve.levels[[0, -1]])
         shares = [_RISK_LEFT_OUT, 0.5, 1 - _RISK_LEFT_OUT]
-        weights = curve.rate_at(failures)
+        weights = self.weighed(curve.rate_at(failures))
         return np.quantile(failures, shares, weights=weights, method="inverted_cdf")
 
 

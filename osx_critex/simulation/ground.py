@@ -76,6 +76,12 @@ class Ground:
             return HarmonicSeries(self.grid, self.time, fade_in=self.ramp)
         return HarmonicSeries(self.grid, self.time, self._fade)
 
+    def strength(self, time: Array) -> Array:
+        """The factor on the stationary process: the envelope, or the fade of a lead-in."""
+        if self.envelope is not None:
+            return self.envelope(time)
+        return self._fade(time) if self.ramp else np.ones_like(time)
+
     def _fade(self, time: Array) -> Array:
         return np.asarray(np.sin(np.pi / 2 * np.minimum(time / self.ramp, 1.0)) ** 2)
 

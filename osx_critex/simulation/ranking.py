@@ -15,7 +15,7 @@ from osx_critex import progress
 from osx_critex.arrays import Array
 from osx_critex.motion import SpectralMatrix
 from osx_critex.notes import Note
-from osx_critex.simulation.capacity import chance_exceeded, is_fixed, mean_capacity
+from osx_critex.simulation.capacity import chance_any_exceeded
 from osx_critex.simulation.estimate import Outcomes
 from osx_critex.simulation.samplers import Sampler
 from osx_critex.simulation.streams import Stream
@@ -23,6 +23,9 @@ from osx_critex.simulation.streams import Stream
 _BLUR = 0.1  # a fixed capacity is blurred by this share, to make fewer motions tell more
 _WIDE_BLUR = 0.3  # the same, in the logarithm
 _CLEARLY = 2.5  # standard errors
+_TRIALS = 16
+
+Trial = Callable[[SpectralMatrix], Outcomes]
 
 
 @dataclass(frozen=True, eq=False)
@@ -46,14 +49,14 @@ class Criterion:
 
     Spectra cannot be told apart unless the worst one's harms would add up to ``least``. The first
     keeps its place unless another is ahead by so many standard errors as the ``lead``. Motions
-    are scaled by the ``amplitude`` that suits the first, which the harm is told.
+    are scaled by the ``amplitude`` that a few of the first's suggest, which the harm is told.
     """
 
     harm: Callable[[Outcomes, float], Array]
     stream: Stream = Stream.COMPARISON
     least: float = 0.0
     lead: float = 0.0
-    amplitude: Callable[[SpectralMatrix], float] = lambda _: 1.0
+    amplitude: Callable[[Trial, SpectralMatrix], float] = lambda *_: 1.0
 
 
 @dataclass(frozen=True, eq=False)
@@ -72,7 +75,10 @@ def rank(
     outcomes: dict[Candidate, Outcomes] = {}
     if len(running) == 1 or not samples:
         return Ranking()
-    batch, amplitude = sampler.batch or samples, criterion.amplitude(first.matrix)
+    batch = sampler.batch or samples
+    amplitude = criterion.amplitude(
+        lambda m: sampler.outcomes(m, Stream.SCREENING, _TRIALS), first.matrix
+    )
     scaled = {one: one.matrix.scaled(amplitude**2) for one in running}
     with progress.task("Comparing spectra", samples) as advance:
         for start in range(0, samples, batch):
@@ -98,12 +104,8 @@ def _lead(ahead: Array, behind: Array) -> float:
 
 
 def _failure(outcomes: Outcomes, _: float) -> Array:
-    safe = np.ones(len(outcomes.converged))
-    for leader, members in outcomes.capacities.groups.items():
-        capacity, peaks = outcomes.capacities[leader], outcomes.reached[members].max(axis=0)
-        blurred = ndtr((peaks / mean_capacity(capacity) - 1) / _BLUR)
-        safe *= 1 - (blurred if is_fixed(capacity) else chance_exceeded(capacity, peaks))
-    return np.where(outcomes.converged, 1 - safe, 1.0)
+    chances = chance_any_exceeded(outcomes.capacities, outcomes.reached, _BLUR)
+    return np.where(outcomes.converged, chances, 1.0)
 
 
 def _nearness(outcomes: Outcomes, _: float) -> Array:

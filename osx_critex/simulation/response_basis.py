@@ -34,9 +34,12 @@ _CHUNK = 32
 class ResponseBasis(ABC):
     """The dynamic part of each response at the instants ``time``, for ``dimensions`` normals.
 
+    Those belong to the spectrum's ``bins`` that matter, by their places.
     A band-limited history is fixed by a few values a cycle, but its peak needs many; interpolating
     between coarse steps costs far less than summing the harmonic series at every instant.
     """
+
+    bins: NDArray[np.intp]
 
     def __init__(
         self, omega: Array, columns: int, duration: float, steps: int, mean_omegas: Array
@@ -100,15 +103,21 @@ def response_basis(
     order = np.argsort(shares.max(axis=0), kind="stable")
     kept = np.sort(order[np.cumsum(shares.max(axis=0)[order]) > _NEGLECTED_VARIANCE])
     kept = kept if len(kept) else order[-1:]
-    return _Steady(omega[kept], amplitudes[:, kept], duration, mean_omegas)
+    return _Steady(omega, amplitudes, kept, duration, mean_omegas)
 
 
 class _Steady(ResponseBasis):
     """Each response is a harmonic series of its own ``amplitudes[responses, bins, columns]``."""
 
     def __init__(
-        self, omega: Array, amplitudes: ComplexArray, duration: float, mean_omegas: Array
+        self,
+        omega: Array,
+        amplitudes: ComplexArray,
+        bins: NDArray[np.intp],
+        duration: float,
+        mean_omegas: Array,
     ) -> None:
+        self.bins, omega, amplitudes = bins, omega[bins], amplitudes[:, bins]
         steps = max(math.ceil(duration * 2 * omega.max() / math.pi), 10)
         super().__init__(omega, amplitudes.shape[2], duration, steps, mean_omegas)
         self._amplitudes, time = amplitudes, self._coarse_time
@@ -148,6 +157,7 @@ class _FromRest(ResponseBasis):
         steps = max(math.ceil(duration * 2 * omega.max() / math.pi), 1000)
         super().__init__(omega[kept], matrix.inputs, duration, steps, mean_omegas)
         self._factor, dt, count = matrix.factor[kept], duration / steps, len(self._coarse_time)
+        self.bins = kept
         if self.dimensions * count > _MOST_VALUES:
             raise InputError(
                 f"simulating {len(kept):,} bins over {duration:g} s is past the limit of work. "

@@ -1,6 +1,6 @@
 """Random motions of any spectrum, run through one structure."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field, replace
 from typing import Protocol
 
@@ -83,9 +83,9 @@ class SuperpositionSampler:
 
     def outcomes(self, matrix: SpectralMatrix, stream: Stream, samples: int) -> Outcomes:
         basis = response_basis(self.transfer, matrix, self.duration, self.envelope)
-        rng, stood = stream.rng(self.seed), np.ones(samples, dtype=bool)
+        rng = stream.rng(self.seed)
         peaks = simulate_peaks(basis, self.transfer.static, samples, rng, self.capacities.skews)
-        return Outcomes(self.capacities, peaks, stood, ~stood)
+        return Outcomes.standing(self.capacities, peaks)
 
     def estimate(self, matrix: SpectralMatrix, stream: Stream, samples: int | None) -> Estimate:
         """By importance sampling where failure is rare."""
@@ -163,12 +163,8 @@ class HistorySampler:
         label: str = VERIFICATION,
     ) -> Simulation:
         """It goes on from the motions of any earlier call for the same spectrum."""
-        ground, sampler = self.dynamics.ground, self
-        splits = matrix.grid.parts_for(ground.observed_time(ground.steps))
-        if splits > 1:
-            matrix = matrix.split(splits)
-            sampler = self.on(replace(ground, grid=matrix.grid))
-        plain, _ = sampler._ensemble(matrix, Stream.VERIFICATION)
+        matrix = matrix.split(self._splits)
+        plain, _ = self._ensemble(matrix, Stream.VERIFICATION)
         estimate: Estimate | None
         if self.superposition is not None:
             estimate = self.superposition.estimate(matrix, Stream.VERIFICATION, self.asked_samples)
@@ -178,16 +174,48 @@ class HistorySampler:
                 "Monte Carlo on the FE model" if isinstance(self.dynamics, Integrated) else PLAIN
             )
             density, rng = guide(matrix) if guide else None, Stream.VERIFICATION.rng(self.seed)
-            count = samples or self.samples
+            count = max(samples or self.samples, len(plain))
             estimate = verify(plain, density, rng, count, self.target_cov, method, label)
-        stds = sampler.stds(matrix, Stream.VERIFICATION)
-        return Simulation(estimate, stds, plain.example, splits)
+        stds = self._for(matrix).stds(matrix, Stream.VERIFICATION)
+        return Simulation(estimate, stds, plain.example, self._splits)
+
+    def simulated(self, matrix: SpectralMatrix) -> tuple[SpectralMatrix, Array, Outcomes]:
+        """What `simulate` has run so far: the spectrum on its bins, the normals, the outcomes."""
+        plain, _ = self._ensemble(matrix.split(self._splits), Stream.VERIFICATION)
+        normals = plain.draw(len(plain), Stream.VERIFICATION.rng(self.seed))
+        return plain.matrix, normals, plain.outcomes()
+
+    def each_under(self, matrices: Sequence[SpectralMatrix], normals: Array) -> Outcomes:
+        """Of each row of ``normals`` under a spectrum of its own, all in one batch."""
+        ground, size = self.dynamics.ground, 2 * matrices[0].psd[:, 0].size
+        z = np.array([coefficients(m, u[:size]) for m, u in zip(matrices, normals, strict=True)])
+        runs = self.dynamics.histories(z, normals[:, size:], ground.steps, [self.stops] * len(z))
+        reached = np.transpose([self.capacities.peaks(*run.extremes(ground.first)) for run in runs])
+        ended = np.transpose([(run.converged, run.collapsed) for run in runs])
+        return Outcomes(self.capacities, reached, *ended)
+
+    def ensemble(self, matrix: SpectralMatrix) -> Ensemble:
+        """An empty one."""
+        own = self._for(matrix)
+        return Ensemble(own.dynamics, own.initial, matrix, self.window, self.capacities, self.stops)
 
     def _ensemble(
         self, matrix: SpectralMatrix, stream: Stream
     ) -> tuple[Ensemble, np.random.Generator]:
         if (key := (stream, matrix.psd.tobytes())) not in self._known:
-            kept = self.window, self.capacities, self.stops
-            ensemble = Ensemble(self.dynamics, self.initial, matrix, *kept)
-            self._known[key] = ensemble, stream.rng(self.seed)
+            self._known[key] = self.ensemble(matrix), stream.rng(self.seed)
         return self._known[key]
+
+    def _for(self, matrix: SpectralMatrix) -> "HistorySampler":
+        ground = self.dynamics.ground
+        return (
+            self
+            if len(matrix.grid) == len(ground.grid)
+            else self.on(replace(ground, grid=matrix.grid))
+        )
+
+    @property
+    def _splits(self) -> int:
+        """The parts into which each bin is cut, so that no motion repeats itself."""
+        ground = self.dynamics.ground
+        return ground.grid.parts_for(ground.observed_time(ground.steps))

@@ -13,6 +13,10 @@ class Stream(StrEnum):
     COMPARISON = "comparison"
     VERIFICATION = "verification"
     IMPORTANCE = "importance"
+    WORST_CASE = "worst case"
+    TRAINING = "training"
+    FITTING = "fitting"
+    POOL = "pool"
     SAMPLE = "sample"
     TIMING = "timing"
     EXPORT = "export"
@@ -24,6 +28,6 @@ class Stream(StrEnum):
     PEAK_INDEX = "importance peak"
     DESIGN_INDEX = "importance design"
 
-    def rng(self, seed: int) -> np.random.Generator:
+    def rng(self, seed: int, *part: int) -> np.random.Generator:
         """From its start. A new purpose, or a new label, never changes another's draws."""
-        return np.random.default_rng([seed, zlib.crc32(self.encode())])
+        return np.random.default_rng([seed, zlib.crc32(self.encode()), *part])

@@ -45,7 +45,7 @@ class Superposed:
         self, z: ComplexArray, parameters: Array, steps: int, stops: Sequence[Stops] = ()
     ) -> list[History]:
         histories = []
-        for transfer, one in zip(self._transfers(parameters), z, strict=True):
+        for transfer, one in zip(self.transfers(parameters), z, strict=True):
             values = self._response(transfer, one)[:, : steps + 1] + transfer.static[:, None]
             histories.append(History(values, np.abs(values).max(axis=1)))
         return histories
@@ -53,7 +53,7 @@ class Superposed:
     def sensitivity(
         self, z: ComplexArray, parameters: Array, response: int, step: int
     ) -> ComplexArray:
-        (transfer,) = self._transfers(parameters[None])
+        (transfer,) = self.transfers(parameters[None])
         return np.asarray(self.sensitivities(response, np.array([step]), transfer)[0])
 
     def sensitivities(
@@ -158,7 +158,8 @@ class Superposed:
             transfer.at(shifted) * fade * (-(shifted**2) if self.ground.grouped else 1)
         )
 
-    def _transfers(self, parameters: Array) -> list[Transfer]:
+    def transfers(self, parameters: Array) -> list[Transfer]:
+        """Of the structure at each row."""
         if not self.varies:
             return [self.transfer] * len(parameters)
         if len(self._known) > _KEPT_TRANSFERS:

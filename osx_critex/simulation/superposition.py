@@ -11,7 +11,7 @@ from osx_critex.motion import Envelope, SpectralMatrix, Spectrum
 from osx_critex.simulation.capacity import Capacities, Capacity, chance_any_exceeded
 from osx_critex.simulation.estimate import Estimate, mean_of
 from osx_critex.simulation.importance import UnionSampler
-from osx_critex.simulation.response_basis import ResponseBasis, response_basis
+from osx_critex.simulation.response_basis import ResponseBasis, Single, response_basis
 
 SAMPLES = 10_000
 PLAIN = "Monte Carlo by superposition"
@@ -119,16 +119,25 @@ def simulate_peaks(
 
     Negative values count ``skews`` times as much. Responses that are not among ``only`` get zero.
     """
-    batches = []
-    for count in _batches(basis, samples):
-        normals = rng.standard_normal((count, basis.dimensions), dtype=np.float32)
-        histories, peaks = basis.under(normals, for_peaks=True), np.zeros((len(static), count))
-        for response in range(len(static)) if only is None else only:
-            values, offset = histories(response), static[response]
-            downwards = -(values.min(axis=1) + offset) * (1 if skews is None else skews[response])
-            peaks[response] = np.maximum(values.max(axis=1) + offset, downwards)
-        batches.append(peaks)
-    return np.concatenate(batches, axis=1)
+    counts, size = _batches(basis, samples), basis.dimensions
+    batches = (rng.standard_normal((count, size), dtype=np.float32) for count in counts)
+    return np.hstack([peaks_under(basis, static, normals, skews, only) for normals in batches])
+
+
+def peaks_under(
+    basis: ResponseBasis,
+    static: Array,
+    normals: Single,
+    skews: Array | None,
+    only: Sequence[int] | None,
+) -> Array:
+    """`simulate_peaks` for these ``normals[motions, dimensions]``."""
+    histories, peaks = basis.under(normals, for_peaks=True), np.zeros((len(static), len(normals)))
+    for response in range(len(static)) if only is None else only:
+        values, offset = histories(response), static[response]
+        downwards = -(values.min(axis=1) + offset) * (1 if skews is None else skews[response])
+        peaks[response] = np.maximum(values.max(axis=1) + offset, downwards)
+    return peaks
 
 
 def _batches(basis: ResponseBasis, samples: int) -> Iterator[int]:

@@ -35,7 +35,7 @@ def study_class(kind: str) -> type[Study]:
 
 def parse_study(document: Document) -> Study:
     study = validated(study_class(kind_of(document)), document)
-    if isinstance(study, StructuralStudy):
+    if isinstance(study, StructuralStudy) and study.search.driver is not None:
         module_in(searches, study.search.driver, "search.driver")
     return study
 

@@ -44,7 +44,7 @@ def result_data(
         "notes": [
             {"code": n.code, "level": n.level, **writer.plain(n.figures)} for n in notes.values()
         ],
-        "provenance": writer.plain(_provenance(study, hashes)),
+        "provenance": writer.plain(_provenance(found.resolved or study, hashes)),
     }
 
 

@@ -49,6 +49,15 @@ def test_any_problem_gives_a_feasible_spectrum_at_its_bound(seed):
     assert worst.value >= weight @ rival.variances - 1e-9 * abs(worst.value)
 
 
+def test_a_ceiling_caps_each_bin_as_in_the_linear_programme():
+    weight, grid = oscillator(2.07, 0.03)
+    ceiling = np.where(grid.omega > 13.0, 0.1, 0.5)
+    worst = worst_spectrum(weight, grid, Constraints(BAND, 1.45), ceiling)
+    gains, limits = weight * grid.d_omega, [(0, top) for top in ceiling]
+    reference = linprog(-gains / gains.max(), A_eq=[grid.d_omega], b_eq=[1.45], bounds=limits)
+    assert worst.value == pytest.approx(gains @ reference.x, rel=1e-6)
+
+
 @pytest.mark.parametrize("cap", [None, 0.3])
 def test_without_entropy_it_is_the_linear_programme(cap):
     weight, grid = oscillator(2.07, 0.03)

@@ -19,6 +19,11 @@ from .record import DATA, numbers_in, read, run_changed, study_path
 EVERYTHING = os.environ.get("OSX_CRITEX_ALL_RELEASED") == "1"
 STUDIES = sorted(path.stem for path in (DATA / "numbers").glob("*.json"))
 SLOW = ("braced_bay.study", "two_support.study", "yielding_frame.study")
+# These take the default objective now, and give their old numbers under their old one.
+BY_DEFAULT = (
+    *("chimney.records", "chimney.risk", "corner_building.worst_angle"),
+    *("two_support.linear", "yielding_frame.study"),
+)
 
 
 def cut_down(record):
@@ -46,10 +51,32 @@ def test_a_bundled_study_gives_what_it_gave(name, tmp_path):
     if record["kind"] == "sweep" and not EVERYTHING:
         record = cut_down(record)
         run_changed(name, {"sweep.vary": record["provenance"]["study"]["sweep"]["vary"]}, tmp_path)
+    elif name in BY_DEFAULT:
+        objective = record["provenance"]["study"]["analysis"]["objective"]
+        run_changed(name, {"analysis.objective": objective}, tmp_path)
     else:
         osx_critex.run(study_path(name), tmp_path, workers=2 if name in SLOW else 1)
 
     assert differences(record, numbers_in(tmp_path)) == {}
+
+
+def lost(was, now, path=""):
+    """The keys that held a number and no longer do. A list may have another length."""
+    if isinstance(was, dict):
+        for key, value in was.items():
+            yield from lost(value, now.get(key) if isinstance(now, dict) else None, f"{path}.{key}")
+    elif isinstance(was, list) and was:
+        for number, pair in enumerate(zip(was, now or [None], strict=False)):
+            yield from lost(*pair, f"{path}[{number}]")
+    elif type(was) in (int, float) and type(now) not in (int, float):
+        yield path
+
+
+@pytest.mark.parametrize("name", BY_DEFAULT)
+def test_the_default_objective_fills_every_key_that_held_a_number(name, tmp_path):
+    result = osx_critex.run(study_path(name), tmp_path, workers=1)
+    assert result.provenance.study.analysis.objective == "simulated-probability"
+    assert [*lost(read(f"numbers/{name}.json"), numbers_in(tmp_path))] == []
 
 
 def scaled(key, factor):

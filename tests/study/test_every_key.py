@@ -78,6 +78,7 @@ STUDIES = {
 ENVELOPED = {"excitation.envelope": {"kind": "boxcar"}}
 YIELDING = {"model.parameters.strength": 2.0}
 NONLINEAR = {**YIELDING, **ENVELOPED, "analysis.samples": 10}
+SURROGATE = {**NONLINEAR, "search.peak_time": None, "search.comparison_samples": None}
 SUPPORTS = {"excitation.support": [{"nodes": [1]}, {"nodes": [2, 3]}]}
 
 # The other methods of a kind: the changes that lead to each, and the keys that are tried there too.
@@ -88,7 +89,7 @@ PIPELINE = {
     "supports": (SUPPORTS, ("analysis.",)),
 }
 METHODS = {
-    "critical": PIPELINE,
+    "critical": PIPELINE | {"surrogate": (SURROGATE, ("search.", "analysis.objective"))},
     "reliability": PIPELINE,
     "risk": PIPELINE,
     "vibration": {"nonlinear": (NONLINEAR, OF_METHOD)},

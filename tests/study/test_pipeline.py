@@ -142,7 +142,7 @@ def test_a_risk_study_ranks_its_candidates_or_says_that_it_did_not(method, run):
     small = {"risk": {"levels": [3.0]}, "analysis": {"samples": 10}}
     search = METHODS[method].get("search", {})
     asked = {} if method == "steady" else {"search": search | {"comparison_samples": 10}}
-    assert "ranked" in codes(run(study("risk", METHODS[method], small, asked)))
+    assert {"ranked", "simulated-search"} & codes(run(study("risk", METHODS[method], small, asked)))
     if method == "enveloped":
         unranked = run(study("risk", BOXCAR, small, {"search": {"comparison_samples": 0}}))
         assert {"ranked", "risk-not-ranked"} & codes(unranked) == {"risk-not-ranked"}
@@ -169,7 +169,7 @@ def test_a_yielding_structure_is_ranked_where_its_risk_is_whatever_the_energy(ru
         criterion = by_risk(problem, Site.of(table, problem.earthquake, context))
         assert rank([resonant, slow], problem.sampler, 16, criterion).worst is slow
         if energy < 0.01:
-            unscaled = replace(criterion, amplitude=lambda _: 1.0)
+            unscaled = replace(criterion, amplitude=lambda *_: 1.0)
             assert rank([resonant, slow], problem.sampler, 16, unscaled).worst is resonant
 
 
@@ -249,7 +249,13 @@ def test_no_label_changes_a_draw(method, run, monkeypatch):
         second = {"kind": "acceleration", "capacity": 140.0}
         responses = [SWAY | {"capacity": 3.0}, SWAY | second]
         named = [table | {"name": name} for table, name in zip(responses, names, strict=True)]
-        result = run(study("critical", METHODS[method], {"response": named}))
+        result = run(
+            study(
+                "critical",
+                METHODS[method],
+                {"response": named, "analysis": {"objective": "variance"}},
+            )
+        )
         estimates = [one["verification"] for one in (result, *result["comparisons"])]
         return [one["spectrum"] for one in result["comparisons"]], estimates
 

@@ -131,7 +131,10 @@ def test_a_steady_state_with_one_far_barrier_has_half_the_crossings(run):
     "options",
     [
         {"excitation": {"envelope": None}},
-        {"excitation": SEARCHED | {"envelope": None}, "analysis": {"kind": "critical"}},
+        {
+            "excitation": SEARCHED | {"envelope": None},
+            "analysis": {"kind": "critical", "objective": "variance"},
+        },
         {"parameters": YIELDING},
     ],
     ids=["steady", "critical", "yielding"],

@@ -156,6 +156,7 @@ def test_a_budget_that_runs_out_keeps_its_figures_apart(run):
 def test_the_chimneys_fragility_passes_through_the_critical_studys_probability(executor):
     study = read_document(MODELS / "chimney" / "risk.toml")
     study["analysis"]["samples"], study["response"][0]["capacity"] = 1500, 0.6133
+    study["analysis"]["objective"] = "variance"
     result = run_study(study, Context(MODELS / "chimney", executor))
     table = result.tables["fragility"]
     # 0.372 ± 0.008 by a separate numpy simulation.

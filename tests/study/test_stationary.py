@@ -19,9 +19,13 @@ capacity = 12.0
 
 @pytest.fixture
 def run(oscillator_study, executor):
+    """Under the objective of largest variance, unless an edit names another."""
+
     def result_of(*edits):
-        path = oscillator_study(*edits)
-        return run_study(read_document(path), Context(path.parent, executor))
+        document = read_document(path := oscillator_study(*edits))
+        if "spectrum" not in document["excitation"]:
+            document["analysis"] = {"objective": "variance"} | document.get("analysis", {})
+        return run_study(document, Context(path.parent, executor))
 
     return result_of
 

@@ -256,7 +256,7 @@ def test_a_model_too_large_for_its_tangents_is_searched_by_differences(run, monk
 def test_simulation_prefers_a_broader_spectrum_to_a_pure_tone(run, linear):
     long = {"entropy_rate": None, "duration": 40.0, "envelope": ENVELOPE | {"decay": 0.0}}
     options = {"excitation": long | {"energy": 0.05}, "search": {"comparison_samples": None}}
-    common = {"samples": 1000, "bins": None}
+    common = {"samples": 1000, "bins": None, "objective": "variance"}
     narrow = run(linear, sway(0.1), analysis=common, **options)
     broad = run(
         linear, sway(0.1), analysis=common | {"objective": "failure-probability"}, **options
@@ -346,7 +346,7 @@ def test_broader_spectra_are_compared_even_where_failure_is_rare(run, linear):
         linear,
         sway(0.5),
         excitation=excitation,
-        analysis={"samples": 500, "bins": 150},
+        analysis={"samples": 500, "bins": 150, "objective": "variance"},
         search={"comparison_samples": None},
     )
     own = result["verification"]["failure_probability"]

@@ -16,6 +16,7 @@ from osx_critex.bundled import MODELS
 from osx_critex.fe.execution import Executor, open_executor
 from osx_critex.inputs.structural import StructuralStudy
 from osx_critex.reliability.standard import CONVERGED
+from osx_critex.simulation.ranking import FAILURE
 from osx_critex.study.document import read_document
 
 from ..rows import Row
@@ -79,7 +80,7 @@ def problem_of(document: dict[str, Any], context: Context, **search: Any) -> Tra
 def searched(problem: TransientProblem) -> DesignPoints:
     """By the study's driver alone: no first answer, and no ranking."""
     driver = module_in(searches, problem.settings.driver, "search.driver")
-    found: DesignPoints = driver.search(problem, None)
+    found: DesignPoints = driver.search(problem, None, FAILURE)
     return found
 
 

@@ -219,6 +219,7 @@ def _yielding_frame_search(executor: Executor) -> Iterator[Row]:
 def _yielding_frame(executor: Executor) -> Iterator[Row]:
     """The bundled study, against candidates simulated on motions that it has not seen."""
     document, context = read_document(YIELDING / "study.toml"), Context(YIELDING, executor)
+    document["analysis"] = {"objective": "failure-probability"}
     result, about = run_study(document, context), "yielding frame"
     spent = result["fe_analyses"]["search"]
     yield Row(f"{about}: FE analyses of the search", "target", 3000, spent, bound="at most")

@@ -155,7 +155,11 @@ def _linear(context: Context, edge: float) -> Iterator[Row]:
         study = document(0.0, envelope=None, band_hz=[edge, 25.0], entropy_rate=entropy)
         study["excitation"]["duration"] = 1.0  # the steady state's variance does not depend on it
         study["excitation"]["coherence"] = {"same_spectrum": shared}
-        study["analysis"] = {"samples": 10, **({"bins": bins} if bins else {})}
+        study["analysis"] = {
+            "objective": "variance",
+            "samples": 10,
+            **({"bins": bins} if bins else {}),
+        }
         result = run_study(study, context)
         return result["responses"][0]["std"] if result.converged else math.nan
 

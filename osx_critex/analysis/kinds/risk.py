@@ -4,10 +4,18 @@ from collections.abc import Iterator, Mapping
 from dataclasses import replace
 
 from osx_critex.analysis.context import Context
-from osx_critex.analysis.failure import study_problem
-from osx_critex.analysis.findings import AnalysisCounts, Findings, IfAny, Inline, Unwritten
+from osx_critex.analysis.failure import resolved, study_problem
+from osx_critex.analysis.findings import (
+    AnalysisCounts,
+    Findings,
+    IfAny,
+    Inline,
+    Unwritten,
+    tables_of,
+)
 from osx_critex.analysis.idle import idle, idle_notes
 from osx_critex.analysis.incidence import AngleScan
+from osx_critex.analysis.optimum import SurrogateFit
 from osx_critex.analysis.pipeline import SpectrumSelection, select, selection_notes
 from osx_critex.analysis.problem import SteadyProblem, TransientProblem, problem_of
 from osx_critex.analysis.risk.cases import Case, Risk, risk_notes, risk_tables
@@ -38,6 +46,7 @@ class RiskFindings(Findings, kw_only=True):
     integration: Inline[Integration | None]
     fe_analyses: AnalysisCounts
     incidence: IfAny[AngleScan]
+    surrogate: IfAny[SurrogateFit]
 
     @property
     def best_so_far(self) -> Mapping[str, object]:
@@ -53,18 +62,24 @@ def run(study: RiskStudy, context: Context) -> RiskFindings:
     executor = context.executor
     site = Site.of(study, earthquake, context)
     usual = problem_of(
-        structure, replace(earthquake, given=site.spectrum), study.analysis, study.search, executor
+        structure,
+        replace(earthquake, given=site.spectrum),
+        problem.analysis,
+        study.search,
+        executor,
     )
 
     start, samples = executor.analyses, fragility_samples(problem)
     fragility = Stage("Fragility", 2 * samples * (len(table.levels or ()) or _USUAL_LEVELS))
     selection = select(problem, by_risk(problem, site), [fragility])
-    searched, critical = executor.analyses, selection.chosen.matrix.auto(0)
+    searched, critical = executor.analyses, selection.chosen.matrix
     given = select(usual).chosen.matrix if isinstance(usual, SteadyProblem) else usual.neutral
-    ordinary, worst = (
-        PeakSimulator(usual, given.auto(0), site),
-        PeakSimulator(problem, critical, site),
+    optimum, fit = selection.optimum, selection.optimum.fit()
+    ordinary = PeakSimulator(usual, given.auto(0), site, optimum.chosen_motions(given, samples))
+    worst = PeakSimulator(
+        problem, critical.auto(0), site, optimum.chosen_motions(critical, samples)
     )
+    parts = [part for part in (scan, fit) if part is not None]
     if selection.integration:
         executor.announce(fragility.label, fragility.analyses)
     early = None
@@ -78,7 +93,7 @@ def run(study: RiskStudy, context: Context) -> RiskFindings:
     reported = early.candidate if early else selection.chosen
     notes = [*selection_notes(problem, selection, reported), *problem.notes]
     notes += ending_notes(structure, None, [*usual.failures, *problem.failures])
-    notes += [*(scan.notes if scan else ()), *idle_notes(study, problem)]
+    notes += [*(note for part in parts for note in part.notes), *idle_notes(study, problem)]
     if early:
         risk = Risk.of(site, table, samples)
         tables = {"psd": psd_table(reported.matrix.auto(0), len(structure.groups))}
@@ -93,8 +108,9 @@ def run(study: RiskStudy, context: Context) -> RiskFindings:
         ]
     return RiskFindings(
         status=selection.optimum.status if status == CONVERGED else status,
+        resolved=resolved(study, problem),
         notes=notes,
-        tables={**tables, **(scan.tables if scan else {})},
+        tables=tables | tables_of(parts),
         early=early.estimate if early else None,
         model=ModelSummary.of(structure.loaded),
         excitation=ExcitationSummary.of(earthquake, reported.matrix.auto(0)),
@@ -102,13 +118,17 @@ def run(study: RiskStudy, context: Context) -> RiskFindings:
         integration=selection.integration,
         fe_analyses=AnalysisCounts(searched - start, executor.analyses - searched),
         incidence=scan,
+        surrogate=fit,
     )
 
 
 def _notes(study: RiskStudy, worst: PeakSimulator, selection: SpectrumSelection) -> Iterator[Note]:
     structure, ranked = worst.problem.structure, selection.ranking.worst is not None
     yield assumption("one-spectral-shape", duration=study.excitation.duration)
-    yield from (assumption("worst-found", ranked=ranked), assumption("undamaged"))
+    yield from (
+        assumption("worst-found", ranked=ranked, by_risk=worst.problem.by_simulation),
+        assumption("undamaged"),
+    )
     if structure.joint or not all(map(is_fixed, structure.capacities)):
         yield assumption("redrawn")
     if not worst.is_proportional:

@@ -63,7 +63,7 @@ class Case(Frozen):
             risk.probability(),
             risk.probability(table.years),
             each.std(ddof=1) / math.sqrt(len(each)) / each.mean(),
-            float(np.median(failures)),
+            peaks.median_failure_level(),
             factor,
             None if factor is None else {name: factor * mean for name, mean in means.items()},
             risk.above_range / risk.annual_rate,
@@ -71,7 +71,7 @@ class Case(Frozen):
             peaks.levels,
             0.0
             if simulator.is_proportional
-            else np.average(beyond, weights=curve.rate_at(failures)),
+            else np.average(beyond, weights=peaks.weighed(curve.rate_at(failures))),
             sum(one.failed for one in simulator.outcomes.values()),
             sum(int(one.collapsed.sum()) for one in simulator.outcomes.values()),
             _damage(peaks, curve, table),

@@ -1,7 +1,7 @@
 """The same motions of one spectrum, at intensity after intensity."""
 
 from collections.abc import Sequence
-from dataclasses import field
+from dataclasses import field, replace
 from functools import cached_property
 
 import numpy as np
@@ -14,17 +14,20 @@ from osx_critex.fe import BudgetExceeded, Executor
 from osx_critex.inputs.risk import RiskTable
 from osx_critex.motion import SpectralMatrix, Spectrum
 from osx_critex.reliability.standard import CONVERGED
-from osx_critex.simulation import Criterion, Outcomes, PeaksByIntensity, Stream
+from osx_critex.simulation import Criterion, HistorySampler, Outcomes, PeaksByIntensity, Stream
 from osx_critex.simulation.fragility import draw_capacities, next_level
+from osx_critex.simulation.ranking import Trial
 
 MOST_LEVELS = 16
 _SUPERPOSED_MOTIONS, _VARIED_MOTIONS, _INTEGRATED_MOTIONS = 4000, 400, 100
-_MOST_TRIALS, _TRIAL_SAMPLES, _NEAR = 8, 16, 1.2
+_CHOSEN_MOTIONS = 32
+_MOST_TRIALS, _NEAR = 8, 1.2
 
 
 def fragility_samples(problem: Problem) -> int:
     """The motions at each intensity."""
     usual = _VARIED_MOTIONS if problem.structure.linear else _INTEGRATED_MOTIONS
+    usual = _CHOSEN_MOTIONS if problem.on_surrogate else usual
     return problem.analysis.samples or (
         _SUPERPOSED_MOTIONS if problem.sampler.superposition else usual
     )
@@ -42,11 +45,11 @@ def by_risk(problem: Problem, site: Site) -> Criterion:
             site.curve
         )
 
-    def amplitude(matrix: SpectralMatrix) -> float:
+    def amplitude(trial: Trial, matrix: SpectralMatrix) -> float:
         level, seen = site.reference_level, dict[float, Outcomes]()
         for _ in range(0 if problem.structure.linear else _MOST_TRIALS):
             scaled = matrix.scaled((level / site.reference_level) ** 2)
-            seen[level] = problem.sampler.outcomes(scaled, Stream.SCREENING, _TRIAL_SAMPLES)
+            seen[level] = trial(scaled)
             level = float(_by_intensity(problem, seen).levels_that_matter(site.curve)[1])
             if any(1 / _NEAR < level / tried < _NEAR for tried in seen):
                 break
@@ -56,11 +59,15 @@ def by_risk(problem: Problem, site: Site) -> Criterion:
 
 
 class PeakSimulator(Frozen):
-    """For a ``spectrum`` of the study's own energy; it gathers ``outcomes`` by intensity."""
+    """For a ``spectrum`` of the study's own energy; it gathers ``outcomes`` by intensity.
+
+    The motions are random, unless a search has ``chosen`` their normals, with a weight for each.
+    """
 
     problem: Problem
     spectrum: Spectrum
     site: Site
+    chosen: tuple[Array, Array] | None = None
     outcomes: dict[float, Outcomes] = field(default_factory=dict)
 
     @cached_property
@@ -72,14 +79,18 @@ class PeakSimulator(Frozen):
         )
 
     def peaks(self) -> PeaksByIntensity:
-        return _by_intensity(self.problem, self.outcomes)
+        peaks = _by_intensity(self.problem, self.outcomes)
+        return replace(peaks, weights=self.chosen[1]) if self.chosen else peaks
 
     def add(self, level: float) -> None:
         energy = (level / self.site.reference_level) ** 2 * self.spectrum.energy
         sampler = self.problem.sampler.superposition or self.problem.sampler
         matrix = SpectralMatrix.of(self.spectrum.scaled_to(energy))
         samples = fragility_samples(self.problem)
-        self.outcomes[level] = sampler.outcomes(matrix, Stream.FRAGILITY, samples)
+        if self.chosen and isinstance(sampler, HistorySampler):
+            self.outcomes[level] = sampler.each_under([matrix] * samples, self.chosen[0])
+        else:
+            self.outcomes[level] = sampler.outcomes(matrix, Stream.FRAGILITY, samples)
 
     def lacking(self, table: RiskTable) -> float | None:
         """The next level to analyse, if any."""

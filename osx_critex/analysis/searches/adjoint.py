@@ -8,6 +8,7 @@ import numpy as np
 
 from osx_critex.analysis.contenders import contenders
 from osx_critex.analysis.design_points import SEARCH, DesignPoints
+from osx_critex.analysis.likeliest import likeliest_in_time
 from osx_critex.analysis.optimum import Answer
 from osx_critex.analysis.problem import TransientProblem
 from osx_critex.critical.transient.candidates import capped_candidates, kanai_tajimi_candidates
@@ -15,8 +16,8 @@ from osx_critex.critical.transient.design import Design, governing
 from osx_critex.critical.transient.search import CONTENDING, DesignPointSearch
 from osx_critex.fe import BudgetExceeded, Stage
 from osx_critex.motion import SpectralMatrix
-from osx_critex.notes import phrase
-from osx_critex.simulation import Candidate
+from osx_critex.notes import assumption, phrase
+from osx_critex.simulation import Candidate, Criterion
 
 # Of a search, by whether the model is hysteretic, and of one that has no adjoint.
 _USUAL_ANALYSES, _BLIND_ANALYSES = {False: 60, True: 400}, 1500
@@ -34,7 +35,11 @@ class _Found(DesignPoints, kw_only=True):
             designs = search.designs(lambda _: matrix, matrix, [d.response for d in self.designs])
         last = governing(designs) if self.optimum and self.optimum.converged else self.design
         return replace(
-            self, designs=designs, status=last.iterate.status, trail=self.trail or search.trail
+            self,
+            chosen=chosen,
+            designs=designs,
+            status=last.iterate.status,
+            trail=self.trail or search.trail,
         )
 
 
@@ -44,7 +49,7 @@ def stage(problem: TransientProblem) -> Stage:
     return Stage(SEARCH, usual * (1 + problem.sampler.dynamics.subject.parameters), blind)
 
 
-def search(problem: TransientProblem, first: Answer | None) -> DesignPoints:
+def search(problem: TransientProblem, first: Answer | None, criterion: Criterion) -> DesignPoints:
     """A budget that runs out gives the best so far. A ``first`` answer joins the candidates."""
     structure, own_search = problem.structure, problem.search()
     # With fixed parameters, the smallest index of a linear response is its largest variance.
@@ -73,6 +78,10 @@ def search(problem: TransientProblem, first: Answer | None) -> DesignPoints:
     ).proposed()
     if not (problem.earthquake.searched and optimum.point.z.any()):
         return found
+    if problem.by_simulation:
+        members = _distinct([*likeliest_in_time(problem, designs, criterion), *found.candidates])
+        notes = [assumption("simulated-search", by=phrase("by-weights")), *found.notes[1:]]
+        return replace(found, candidates=members, notes=notes)
     others = [*_alternatives(problem, designs), *([first.candidate] if first else [])]
     return replace(found, candidates=_distinct([*found.candidates, *others]))
 
@@ -90,11 +99,8 @@ def _alternatives(problem: TransientProblem, designs: Sequence[Design]) -> Itera
         yield Candidate(
             phrase("halfway"), SpectralMatrix(matrix.grid, (matrix.psd + initial.psd) / 2)
         )
-    strong = earthquake.duration
-    if (envelope := earthquake.envelope) is not None:
-        strong = envelope.energy(strong) / float(envelope(problem.ground.time).max()) ** 2
     yield from capped_candidates(
-        matrix, sensitivity, earthquake.constraints, earthquake.coherence, strong
+        matrix, sensitivity, earthquake.constraints, earthquake.coherence, problem.strong_duration
     )
     if matrix.inputs == 1:
         omega = 2 * np.pi * matrix.response(sensitivity).zero_crossing_rate

@@ -11,6 +11,7 @@ from osx_critex.critical.nested import nested_analyses, nested_search
 from osx_critex.critical.transient.surface import PeakMargins
 from osx_critex.fe import Stage
 from osx_critex.reliability.surface import bucher_bourgund
+from osx_critex.simulation import Criterion
 
 
 def stage(problem: TransientProblem) -> Stage:
@@ -20,7 +21,7 @@ def stage(problem: TransientProblem) -> Stage:
     return Stage(SEARCH, nested_analyses(*admissible, others))
 
 
-def search(problem: TransientProblem, first: Answer | None) -> DesignPoints:
+def search(problem: TransientProblem, first: Answer | None, criterion: Criterion) -> DesignPoints:
     earthquake, settings, grid = problem.earthquake, problem.settings, problem.ground.grid
     margins = PeakMargins(problem.sampler.dynamics, problem.structure.capacities)
     if earthquake.searched:

@@ -15,7 +15,6 @@ from osx_critex.fe import Executor, transfer_function
 from osx_critex.motion import SpectralMatrix
 from osx_critex.notes import Note, phrase, warning
 from osx_critex.simulation import Candidate, Estimate, Simulation, Stream, simulate_linear
-from osx_critex.simulation.samplers import Guide
 
 _LOG = logging.getLogger(__name__)
 _RESOLVED_COV = 0.2
@@ -27,7 +26,7 @@ def failure_of(
     """The pipeline's last step on one candidate, and the status. With no capacity, only that."""
     process, plain = problem.process, ensemble.plain
 
-    def run(matrix: SpectralMatrix, guide: Guide) -> Simulation:
+    def run(matrix: SpectralMatrix) -> Simulation:
         estimate = plain if problem.limited else None
         if estimate and not _resolved(plain) and ensemble.integration is None:
             estimate = _by_importance(problem, matrix, executor) or plain

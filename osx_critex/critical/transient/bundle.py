@@ -63,7 +63,7 @@ class Bundle:
 
     def aim(self, worst: Worst) -> Nearest:
         """The nearest failure under the best spectrum."""
-        origin = Point.origin(self.centre.matrix)
+        origin = Point.origin(self.centre.matrix).with_parameters(0 * self.centre.others[1:])
         target = replace(origin, matrix=worst(self.nearest(origin).blend.sensitivity))
         best = self.nearest(target)
         # With one plane that spectrum is the best. With several, a part of the way may be better.

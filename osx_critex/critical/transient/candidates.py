@@ -12,6 +12,7 @@ from osx_critex.arrays import ComplexArray
 from osx_critex.critical.broadening import first_cap
 from osx_critex.critical.coherence import CoherenceBounds
 from osx_critex.critical.constraints import Constraints
+from osx_critex.critical.family import bump, reshaped
 from osx_critex.critical.matrix import worst_matrix
 from osx_critex.errors import InputError
 from osx_critex.motion import Grid, KanaiTajimi, SpectralMatrix, Spectrum
@@ -75,9 +76,7 @@ def broad_spectrum(
     A yielding structure has no one frequency to tune to. ``sensitivity[inputs, bins]`` says only
     how the supports must move together.
     """
-    weight = 1 / (1 + ((grid.omega / centre - 1) / _BROAD) ** 2)
-    sizes = np.maximum(np.linalg.norm(sensitivity, axis=0), np.finfo(float).tiny)
-    shaped = sensitivity / sizes * np.sqrt(weight)
+    shaped = reshaped(sensitivity, bump(grid.omega, centre, _BROAD))
     cap = max(own.energy for own in constraints) / (_BROAD * centre)
     for loosening in (1, 2, 4):
         with suppress(InputError):  # so low a cap may not meet the other constraints

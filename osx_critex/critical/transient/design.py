@@ -17,7 +17,8 @@ class Design:
     """The likeliest way for one response to fail: a peak of this ``sign``.
 
     ``opposite`` is how much larger the index is for the other sign. ``correction`` is the relative
-    error that finite differences found in the adjoint, if they were taken.
+    error that finite differences found in the adjoint, if they were taken. An ``abrupt`` one lies
+    where the structure collapses, or its analysis fails, and not where the peak meets the capacity.
     """
 
     response: int
@@ -25,6 +26,7 @@ class Design:
     iterate: Iterate
     opposite: float = 0.0
     correction: float | None = None
+    abrupt: bool = False
 
     @property
     def step(self) -> int:

@@ -34,7 +34,7 @@ def sections(result: Result) -> Iterator[Section]:
     if "sensitivity" in result.tables:
         table = filled(result.tables["sensitivity"]).rename(columns=_SENSITIVITY_HEADINGS)
         table["constraint"] = [QUANTITIES.get(name, (name,))[0] for name in table["constraint"]]
-        caption = "What a rise of 1% in each value does, with the spectrum found afresh."
+        caption = "What a rise of 1% in each value does, with the convex problem solved again."
         yield Section("Sensitivity", [Table(table, caption)], 44)
 
 
