@@ -23,14 +23,25 @@ _SIGNS = np.array([[1.0], [-1.0]])
 
 
 class UnionSampler:
-    """Draws failing motions, each with an unbiased estimate of the failure probability."""
+    """Draws failing motions, each with an unbiased estimate of the failure probability.
 
-    def __init__(self, basis: ResponseBasis, static: Array, capacities: Sequence[Capacity]) -> None:
+    That may be of ``only`` some of the responses.
+    """
+
+    def __init__(
+        self,
+        basis: ResponseBasis,
+        static: Array,
+        capacities: Sequence[Capacity],
+        only: Sequence[int] | None = None,
+    ) -> None:
         self._basis, self._static, self._capacities = basis, static, Capacities.of(capacities)
         steady = not np.ptp(basis.stds, axis=1).any()
         self._stds = np.maximum(basis.stds[:, :1] if steady else basis.stds, 1e-30)
         self._last: dict[int, tuple[float, Array]] = {}
-        rough = np.array([self._rough_chances(j) for j in range(len(capacities))]) * _CELL_CHANCES
+        rough = np.zeros((len(capacities), len(_CELL_CHANCES)))
+        for j in range(len(capacities)) if only is None else only:
+            rough[j] = self._rough_chances(j) * _CELL_CHANCES
         rough[rough.sum(axis=1) < _NEGLIGIBLE * rough.sum()] = 0.0
         self.possible = bool(rough.sum() > 1e-280)
         """False when the probability is too small for a float."""

@@ -66,7 +66,7 @@ class Screen:
     def _rare_chance(self, matrix: SpectralMatrix, transfer: Transfer) -> float:
         own, matrix = self.sampler, matrix.split(self._parts)
         basis = response_basis(transfer, matrix, own.duration, own.envelope)
-        union = UnionSampler(basis, transfer.static, own.capacities)
+        union = UnionSampler(basis, transfer.static, own.capacities, self.responses)
         rng, count = Stream.SCREENING.rng(own.seed), max(_FORCED_MOTIONS // len(self.transfers), 60)
         return float(union.estimates(count, rng).mean()) if union.possible else 0.0
 
