@@ -1,7 +1,9 @@
 """The one place that turns a user's file into text."""
 
 import codecs
+import csv
 import hashlib
+import re
 from pathlib import Path
 
 from osx_critex.errors import InputError
@@ -16,6 +18,7 @@ _CONTAINERS = {
     b"%PDF": "a PDF document. Give the plain text file",
     b"{\\rtf": "rich text. Save it as plain text",
 }
+_COMMENT = re.compile(r'"?#(?!N/A|[A-Z][A-Z/0]*[!?]|#*[,;\t])')
 
 
 def read_text(path: str | Path, most_bytes: int = MOST_BYTES) -> str:
@@ -25,6 +28,20 @@ def read_text(path: str | Path, most_bytes: int = MOST_BYTES) -> str:
     does not name: it is read as Windows-1252, so only its ASCII characters can be relied on.
     """
     return decode(read_bytes(path, most_bytes), path)[0]
+
+
+def csv_rows(text: str) -> list[tuple[int, list[str]]]:
+    """Each line's number and cells, which commas, semicolons or tabs part as they do the heading.
+
+    Blank lines and comments are left out. A spreadsheet's error, such as #REF!, is no comment.
+    """
+    lines = enumerate(text.split("\n"), 1)
+    kept = [(n, line) for n, line in lines if line.strip(' \t,;"') and not _COMMENT.match(line)]
+    mark = max(",;\t", key=kept[0][1].count) if kept else ","
+    try:
+        return [(n, next(csv.reader([line], delimiter=mark))) for n, line in kept]
+    except csv.Error as error:
+        raise InputError(str(error)) from None
 
 
 def read_bytes(path: str | Path, most_bytes: int = MOST_BYTES) -> bytes:

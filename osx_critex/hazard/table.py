@@ -1,14 +1,12 @@
 """A user's hazard curve from a CSV file."""
 
-import csv
-import io
 from pathlib import Path
 
 import numpy as np
 
-from osx_critex.errors import InputError
+from osx_critex.errors import InputError, about
 from osx_critex.hazard.curve import HazardCurve
-from osx_critex.text import read_text
+from osx_critex.text import csv_rows, read_text
 from osx_critex.units import GRAVITY
 
 _LEVEL_UNITS = {"level": 1.0, "level_g": GRAVITY}
@@ -17,18 +15,15 @@ _LEVEL_UNITS = {"level": 1.0, "level_g": GRAVITY}
 def read_curve(path: Path) -> HazardCurve:
     """The columns ``level`` (m/s²) or ``level_g``, and ``annual_rate``; others are ignored."""
     text = read_text(path)
-    try:
+    with about(path):
         levels, rates = _columns(text)
         # Hazard programs go on printing levels after the rate has reached zero.
         count = len(np.trim_zeros(rates, "b"))
         return HazardCurve(levels[:count], rates[:count])
-    except (InputError, csv.Error) as error:
-        raise InputError(f"{path}: {error}") from None
 
 
 def _columns(text: str) -> tuple[list[float], list[float]]:
-    lines = enumerate(csv.reader(io.StringIO(text)), 1)
-    rows = [(n, row) for n, row in lines if "".join(row).strip() and not row[0].startswith("#")]
+    rows = csv_rows(text)
     heading = [cell.strip().lower() for cell in rows[0][1]] if rows else []
     name = next((name for name in _LEVEL_UNITS if name in heading), None)
     if name is None or "annual_rate" not in heading:
