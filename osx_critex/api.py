@@ -18,6 +18,7 @@ from osx_critex.fe import Budget, Solver, open_executor
 from osx_critex.inputs import (
     Analysis,
     Collapse,
+    DesignSpectrumTable,
     Excitation,
     Export,
     ModelTable,
@@ -117,6 +118,7 @@ def critical_excitation(
     responses: ResponseTable | Sequence[ResponseTable],
     excitation: Excitation,
     *,
+    design_spectrum: DesignSpectrumTable | None = None,
     analysis: Analysis | None = None,
     search: Search | None = None,
     collapse: Collapse | None = None,
@@ -137,8 +139,14 @@ def critical_excitation(
         raise InputError(f"model should come from load_model, and not be {model!r}.")
     response = [responses] if isinstance(responses, ResponseTable) else list(responses)
     needed = {"model": model, "response": response, "excitation": excitation}
-    options = {"analysis": analysis, "search": search, "collapse": collapse, "export": export}
-    study = _given({**needed, **options, "budget": budget, "title": title})
+    options: dict[str, object] = {
+        "analysis": analysis,
+        "search": search,
+        "collapse": collapse,
+        "export": export,
+    }
+    options |= {"design_spectrum": design_spectrum, "budget": budget, "title": title}
+    study = _given(needed | options)
     return run(study, out, workers=workers, scheduler=scheduler, client=client)
 
 

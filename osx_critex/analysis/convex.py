@@ -121,7 +121,7 @@ def by_simulation(problem: SteadyProblem, criterion: Criterion) -> SteadyOptimum
 
 def _with_usual_ones(problem: SteadyProblem) -> SteadyOptimum:
     grid = asked_grid(problem.earthquake.band, problem.analysis)
-    if problem.earthquake.inputs[0].nodes:
+    if problem.earthquake.inputs[0].nodes or problem.earthquake.axes:
         found = _on_supports(problem, grid)
         beside = [*_moving_alike(problem, found.candidates[0].matrix)]
     else:
@@ -230,9 +230,13 @@ def _on_supports(problem: SteadyProblem, grid: Grid | None) -> SteadyOptimum:
     by_variance = not earthquake.searched or (aim, analysis.solver) == ("variance", "convex")
     if not by_variance and len(constraints) > 1 and not bounds.same_spectrum:
         raise InputError(
-            'analysis: supports with spectra of their own need solver = "convex", and the default '
-            'objective or "variance". Use those, or set '
-            "same_spectrum = true in [excitation.coherence]."
+            'analysis: inputs with spectra of their own need solver = "convex", and the default '
+            'objective or "variance". Use those'
+            + (
+                "."
+                if earthquake.axes
+                else ", or set same_spectrum = true in [excitation.coherence]."
+            )
         )
     question = transfer, problem.limits, earthquake.optimum
     poles = np.concatenate([transfer.poles, earthquake.poles])
@@ -285,7 +289,7 @@ def _moving_alike(problem: SteadyProblem, own: SpectralMatrix) -> Iterator[Candi
     earthquake, (state, _) = problem.earthquake, _state(problem, own)
     alike = replace(state, pattern=np.ones_like(state.pattern))
     moved = alike.gains.max(axis=1) > 1e-12 * state.gains.max(axis=1)
-    if own.inputs > 1 and len(set(earthquake.constraints)) == 1 and moved.any():
+    if earthquake.grouped and len(set(earthquake.constraints)) == 1 and moved.any():
         each = (
             own_spectrum(g, own.grid, earthquake, problem.analysis)[0] for g in alike.gains[moved]
         )
@@ -360,7 +364,7 @@ def _index_change(found: Critical, constraints: Constraints, name: str, beta: fl
     steady = found.steady
     for step in (RELAXED[name], -RELAXED[name]):
         try:
-            moved = replace(constraints, **{name: constraints.given[name] * (1 + step)})  # type: ignore[arg-type]
+            moved = constraints.moved(name, 1 + step)
             worst = critical.worst_spectrum(steady.gains[found.response], steady.grid, moved)
         except InputError:
             continue

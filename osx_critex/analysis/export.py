@@ -7,7 +7,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from osx_critex.analysis import accelerograms
+from osx_critex.analysis.accelerograms import DESIGN_INSTANT, Accelerograms, usual_step
 from osx_critex.analysis.earthquake import Earthquake
 from osx_critex.analysis.findings import Frozen, Unwritten
 from osx_critex.analysis.problem import Problem
@@ -17,10 +17,11 @@ from osx_critex.fe import BudgetExceeded, GroundMotion, Lost, Model, TransientTa
 from osx_critex.fe.transient import Transcript, transcribe
 from osx_critex.inputs import Export
 from osx_critex.motion import Record, SpectralMatrix
+from osx_critex.motion.records.writing import as_written
 from osx_critex.notes import Note, phrase, warning
 from osx_critex.simulation import Stream
 
-FOLDER = "motions"
+FOLDER, DESIGN_POINT = "motions", "design_point"
 _MOST_VALUES = 40_000_000
 _BATCH = 32
 
@@ -37,7 +38,8 @@ class Motion(Frozen):
         files: dict[str, Record | None] = {}
         for record in self.records:
             stem = "_".join([self.name, *record.channel.split()])
-            files |= {f"{stem}.{end}": record for end in ("AT2", "csv") if end.lower() in formats}
+            ends = (end for end in ("AT2", "csv", "txt") if end.lower() in formats)
+            files |= {f"{stem}.{end}": record for end in ends}
         snippets = {"python": f"{self.name}.py", "tcl": f"{self.name}.tcl"}
         files |= {file: None for language, file in snippets.items() if language in formats}
         return {f"{FOLDER}/{file}": record for file, record in files.items()}
@@ -52,8 +54,7 @@ class ExportedMotions(Runs, kw_only=True):
 def export_step(table: Export, earthquake: Earthquake) -> float:
     """The samples' time step, s. Call it before a search: it refuses what cannot be written."""
     highest = earthquake.band[1] / (2 * math.pi)
-    # Eight steps a cycle of the band's top, in whole fractions of the usual step.
-    dt = table.dt or float(f"{0.005 / math.ceil(0.04 * highest - 1e-9):.3g}")
+    dt = table.dt or usual_step(earthquake)
     if 2 * highest * dt > 1 + 1e-9:
         raise InputError(
             f"export.dt = {dt:g} cannot hold the band up to {highest:g} Hz. "
@@ -86,21 +87,20 @@ def export_motions(
     notes, remarks = [], [phrase("export-peaks"), phrase("export-start")]
     if steady:
         remarks.append(phrase("export-from-rest"))
-    series = accelerograms.harmonic_series(earthquake, matrix, export_step(table, earthquake))
+    accelerograms = Accelerograms(earthquake, matrix, export_step(table, earthquake))
     first: list[Record] | None = None
     if table.design_point and design_point is not None:
-        first = accelerograms.corrected_motion(design_point, table.dt)
+        first = accelerograms.corrected(design_point, table.dt)
     elif table.design_point and structure.linear and steady:
-        capacities = structure.capacities
-        first = accelerograms.steady_design_point(series, matrix, problem.transfer, capacities)
-        instant = accelerograms.DESIGN_INSTANT * earthquake.duration
+        first = accelerograms.steady_design_point(problem.transfer, structure.capacities)
+        instant = DESIGN_INSTANT * earthquake.duration
         remarks.append(phrase("export-design-instant", time=instant))
     if table.design_point and first is None:
         notes.append(warning("no-design-motion"))
     rng = Stream.EXPORT.rng(problem.analysis.seed)
-    drawn = accelerograms.samples(series, matrix, table.samples, rng)
+    drawn = accelerograms.samples(table.samples, rng)
     named = itertools.chain(
-        [("design_point", first)] if first else [],
+        [(DESIGN_POINT, first)] if first else [],
         ((f"sample_{n:0{len(str(table.samples))}d}", one) for n, one in enumerate(drawn, 1)),
     )
     runs, motions = [], []
@@ -134,7 +134,8 @@ def _analysed(
 ) -> Iterator[tuple[Run, Motion]]:
     structure = problem.structure
     question = structure.model, problem.earthquake.inputs, structure.responses
-    while batch := list(itertools.islice(named, _BATCH)):
+    rounded = ((name, [*map(as_written, records)]) for name, records in named)
+    while batch := list(itertools.islice(rounded, _BATCH)):
         motions = [
             GroundMotion(records[0].dt, np.array([record.acceleration for record in records]))
             for _, records in batch

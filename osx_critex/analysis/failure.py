@@ -8,7 +8,9 @@ from functools import partial
 import numpy as np
 import pandas as pd
 
+from osx_critex.analysis.amplification import UNDER_CODE, amplified, code_motions
 from osx_critex.analysis.context import Context
+from osx_critex.analysis.credibility import Credibility, credibility
 from osx_critex.analysis.earthquake import Earthquake
 from osx_critex.analysis.export import ExportedMotions, export_motions, export_step
 from osx_critex.analysis.findings import (
@@ -37,7 +39,13 @@ from osx_critex.analysis.summaries import (
     group_summaries,
 )
 from osx_critex.analysis.supports import Supports, supports_of
-from osx_critex.analysis.tables import motion_table, numbered, peak_quantiles, psd_table
+from osx_critex.analysis.tables import (
+    matrix_table,
+    motion_table,
+    numbered,
+    peak_quantiles,
+    psd_table,
+)
 from osx_critex.analysis.transients import Integration, ending_notes
 from osx_critex.analysis.worst_case import WorstCase, worst_case
 from osx_critex.arrays import Array
@@ -93,6 +101,7 @@ class FailureFindings(Findings, kw_only=True):
     incidence: IfAny[AngleScan]
     export: IfAny[ExportedMotions]
     records: IfAny[RecordRuns]
+    credibility: Credibility
 
     @property
     def best_so_far(self) -> Mapping[str, object]:
@@ -107,19 +116,22 @@ class FailureFindings(Findings, kw_only=True):
 def study_problem(study: StructuralStudy, context: Context) -> tuple[Problem, AngleScan | None]:
     """At the worst angle, if that is asked. What needs no model is refused before one is loaded."""
     require_capacities(study.response)
-    earthquake, loaded = Earthquake.of(study.excitation, context), context.load(study.model)
+    earthquake, loaded = Earthquake.placed(
+        study.excitation, study.model, context, study.design_spectrum
+    )
     structure = Structure.of(loaded, study.response, study.collapse)
-    earthquake = earthquake.on(loaded, study.excitation)
     earthquake, scan = at_worst_angle(structure, earthquake, study.excitation, context.executor)
     return problem_of(structure, earthquake, study.analysis, study.search, context.executor), scan
 
 
 def resolved(study: StructuralStudy, problem: Problem) -> StructuralStudy:
-    """With the objective, the driver and the target that were in force."""
+    """With the objective, the driver, the target and the estimates that were in force."""
     search = study.search.resolved(
         problem.analysis.objective, problem.structure.description.hysteretic
     )
-    return study.model_copy(update={"analysis": problem.analysis, "search": search})
+    excitation = study.excitation.model_copy(update={"estimate": study.excitation.to_estimate})
+    tables = {"analysis": problem.analysis, "search": search, "excitation": excitation}
+    return study.model_copy(update=tables)
 
 
 def failure_study(study: StructuralStudy, context: Context) -> FailureFindings:
@@ -127,6 +139,8 @@ def failure_study(study: StructuralStudy, context: Context) -> FailureFindings:
     (problem, scan), export = study_problem(study, context), study.export
     structure, earthquake = problem.structure, problem.earthquake
     later = [Stage("Real records", len(earthquake.records))]
+    if not structure.linear and (count := code_motions(problem)):
+        later.append(Stage(UNDER_CODE, count))
     if export is not None:
         export_step(export, earthquake)  # refuses what cannot be written before the long work
         later.insert(0, Stage("Exported motions", export.samples + export.design_point))
@@ -146,6 +160,12 @@ def failure_study(study: StructuralStudy, context: Context) -> FailureFindings:
     if export is not None:
         exported = export_motions(export, problem, matrix if converged else None, analytical.motion)
     compared = compare_with_records(problem, tables.get("peaks") if converged else None)
+    credible = credibility(
+        earthquake, matrix, problem.analysis.seed, yields=structure.description.hysteretic
+    )
+    before = problem.executor.analyses
+    credible = amplified(credible, problem, tables.get("peaks") if converged else None, compared)
+    under_code = problem.executor.analyses - before
     worst = worst_case(problem, answer, admissible) if earthquake.searched else None
     if worse and worst:  # whose fresh motions have the last word
         own = None if worst.estimate is estimate else worst.estimate
@@ -153,7 +173,7 @@ def failure_study(study: StructuralStudy, context: Context) -> FailureFindings:
     fit = selection.optimum.fit()
     parts = [
         part
-        for part in (analytical, worst, fit, supports, scan, exported, compared)
+        for part in (analytical, worst, fit, supports, scan, exported, compared, credible)
         if part is not None
     ]
     exported_runs = len(exported.runs) if exported else 0
@@ -172,7 +192,7 @@ def failure_study(study: StructuralStudy, context: Context) -> FailureFindings:
         estimate=estimate,
         worse=worse,
         model=ModelSummary.of(structure.loaded),
-        excitation=ExcitationSummary.of(earthquake, matrix.auto(0)),
+        excitation=ExcitationSummary.of(earthquake, matrix),
         responses=[_response(problem, j, groups, answer, analytical) for j in places],
         groups=[*groups.values()] or None,
         verification=Verification.of(estimate),
@@ -181,7 +201,10 @@ def failure_study(study: StructuralStudy, context: Context) -> FailureFindings:
         comparisons=comparisons,
         integration=selection.integration,
         fe_analyses=replace(
-            spent, records=len(compared.runs) or None, export=exported_runs or None
+            spent,
+            records=len(compared.runs) or None,
+            export=exported_runs or None,
+            design_spectrum=under_code or None,
         ),
         failed_analyses=len(problem.failures),
         surrogate=fit,
@@ -189,6 +212,7 @@ def failure_study(study: StructuralStudy, context: Context) -> FailureFindings:
         incidence=scan,
         export=exported if exported_runs else None,
         records=compared if compared.runs else None,
+        credibility=credible,
     )
 
 
@@ -264,7 +288,13 @@ def _tables(
     if structure.linear and matrix.inputs == 1:
         gains = np.abs(problem.transfer.at(matrix.grid.omega)[places, 0]) ** 2
     ordinary = problem.ordinary(matrix.grid)
-    tables = {"psd": psd_table(matrix.auto(0), len(places), gains, ordinary)}
+    tables = {
+        "psd": psd_table(
+            matrix.auto(0), len(places), gains, ordinary, problem.earthquake.constraints[0]
+        )
+    }
+    if problem.earthquake.axes:
+        tables["spectral_matrix"] = matrix_table(matrix)
     if answer.estimate is not None:
         largest = structure.capacities.of_groups(answer.estimate.peaks)[places]
         levels, peaks = peak_quantiles(largest, answer.estimate.shares)

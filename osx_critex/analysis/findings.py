@@ -75,3 +75,4 @@ class AnalysisCounts(Frozen):
     other_spectra: IfAny[int] = None
     records: IfAny[int] = None
     export: IfAny[int] = None
+    design_spectrum: IfAny[int] = None

@@ -4,8 +4,6 @@ The order of the analyses never depends on the budget, which only says where the
 with a larger one goes on from the same place, and gives what an unbroken run would.
 """
 
-import math
-
 from osx_critex.analysis.contenders import nearest_on_initial_stiffness
 from osx_critex.analysis.findings import Frozen
 from osx_critex.analysis.optimum import Answer
@@ -51,7 +49,7 @@ class FirstSpectra(Frozen):
         if problem.on_surrogate:  # which goes on from these motions
             return cls(problem, candidates, min(BATCH, problem.sampler.samples), False)
         # Where no search will come, or none that a budget could see to its end, all are spent here.
-        final = (given and len(earthquake.inputs) == 1) or not structure.peaks
+        final = (given and not earthquake.grouped) or not structure.peaks
         hopeless = problem.search().is_blind(problem.ground.steps // 2)
         early, samples = _LEADER_SAMPLES if len(candidates) > 1 else BATCH, problem.sampler.samples
         return cls(
@@ -102,7 +100,7 @@ class FirstSpectra(Frozen):
 
 
 def _broad(problem: TransientProblem, response: int, share: float) -> Candidate:
-    earthquake, centre = problem.earthquake, share * 2 * math.pi / problem.period
-    tuning = problem.strong_sensitivities[response], problem.ground.grid, centre
+    earthquake, centres = problem.earthquake, share * problem.first_frequencies
+    tuning = problem.strong_sensitivities[response], problem.ground.grid, centres
     matrix = broad_spectrum(*tuning, earthquake.constraints, earthquake.coherence)
     return Candidate(phrase("broad", share=share), matrix)

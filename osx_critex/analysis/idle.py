@@ -28,7 +28,9 @@ def idle_notes(study: StructuralStudy, problem: Problem) -> Iterator[Note]:
     structure, earthquake, analysis = problem.structure, problem.earthquake, study.analysis
     risk, searched = isinstance(study, RiskStudy), earthquake.searched
     runs_motions = not risk and (study.export or not all(r.vertical for r in earthquake.records))
-    yield from idle_motion(study, study.excitation, earthquake, runs_records=not risk)
+    yield from idle_motion(study, study.excitation, earthquake)
+    of_frame = (f"design_spectrum.{key}" for key in ("frame", "ru", "cd", "storeys"))
+    yield from idle(study, "elastic-spectrum", *of_frame)
     yield from idle_collapse(study, structure)
     if structure.linear and not runs_motions:
         yield from idle(study, "no-transients", "budget.analyses", "budget.minutes")
@@ -77,20 +79,16 @@ def idle_collapse(study: Study, structure: Structure) -> Iterator[Note]:
         yield from idle(study, "no-storeys", "collapse.drift")
 
 
-def idle_motion(
-    study: Study, excitation: Excitation, earthquake: Earthquake, *, runs_records: bool
-) -> Iterator[Note]:
+def idle_motion(study: Study, excitation: Excitation, earthquake: Earthquake) -> Iterator[Note]:
     """Those of ``[excitation]``."""
-    if excitation.angle is None:
+    if excitation.angle is None and excitation.directions is None:
         yield from idle(study, "no-angle", "excitation.vertical")
     if excitation.energy and (excitation.peak_psd or not earthquake.searched):
         yield from idle(study, "all-stated", "excitation.preset")
-    if not earthquake.estimated:
-        # An empty list asks for just that.
-        keys = ["excitation.estimate"] * bool(excitation.estimate)
-        yield from idle(
-            study, "nothing-estimated", *keys, *["excitation.records"] * (not runs_records)
-        )
+    if excitation.estimate and not earthquake.estimated:  # an empty list asks for just that
+        yield from idle(study, "nothing-estimated", "excitation.estimate")
+    if not excitation.scales_to_code:
+        yield from idle(study, "nothing-scaled", "excitation.scaling_periods")
     if not (earthquake.coherence.delays or earthquake.coherence.travel):
         yield from idle(study, "no-waves", "excitation.support.position")
 
@@ -98,6 +96,8 @@ def idle_motion(
 def _given(table: Table, key: str) -> Iterator[str]:
     """The key, or where it is a table with defaults, those in it that are not at theirs."""
     name, _, rest = key.partition(".")
+    if name not in type(table).model_fields:  # of another kind of this table
+        return
     value = getattr(table, name)
     default = type(table).model_fields[name].get_default(call_default_factory=True)
     if isinstance(value, tuple) and rest:

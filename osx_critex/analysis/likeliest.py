@@ -36,7 +36,7 @@ _ITERATIONS = 3
 def width_limits(earthquake: Earthquake) -> tuple[float, float]:
     """Of a family's first number: from a pure tone, or the study's own cap, to the whole band."""
     whole = earthquake.band[1] - earthquake.band[0]
-    capped = min(own.energy / (own.peak_psd or math.inf) for own in earthquake.constraints)
+    capped = min(own.energy / own.highest_psd for own in earthquake.constraints)
     least = max(min(0.1 / earthquake.duration, whole / 2), capped)
     return math.log(min(least, whole)), math.log(whole)
 
@@ -48,9 +48,9 @@ def likeliest_in_steady_state(
     rough = asked_grid(problem.earthquake.band, problem.analysis) or problem.refined_grid()
     sensitivities = problem.transfer.at(rough.omega)
     weighed, screened = _responses(
-        _gains(sensitivities), _indices(problem, largest_stds, criterion)
+        problem.gains(sensitivities), _indices(problem, largest_stds, criterion)
     )
-    split = _split(problem, rough, _gains(sensitivities[weighed]))
+    split = _split(problem, rough, problem.gains(sensitivities[weighed]))
     family = _family(problem, rough, split, sensitivities[weighed])
     screen = partial(Screen, problem.sampler, [problem.transfer], screened, criterion)
     x = _likeliest(problem, family, len(weighed), screen)
@@ -69,12 +69,12 @@ def likeliest_in_time(
     for design in designs:
         tangents[design.response] = design.iterate.tangent.sensitivity
     transfers, sensitivities = [problem.transfer], tangents if structure.linear else initial
-    gains, dynamics = _gains(sensitivities), problem.sampler.dynamics
+    gains, dynamics = problem.gains(sensitivities), problem.sampler.dynamics
     if isinstance(dynamics, Superposed) and dynamics.varies:
         rng = Stream.STRUCTURES.rng(problem.analysis.seed)
         half = rng.standard_normal((_STRUCTURES // 2, dynamics.subject.parameters))
         transfers = dynamics.transfers(np.vstack([half, -half]))
-        gains = np.mean([_gains(transfer.at(grid.omega)) for transfer in transfers], axis=0)
+        gains = np.mean([problem.gains(transfer.at(grid.omega)) for transfer in transfers], axis=0)
     if problem.ground.grouped and sampler.envelope is not None:  # supports would drift apart
         sampler = replace(sampler, duration=problem.strong_duration, envelope=None)
     indices = _indices(problem, problem.worst_linear_stds, criterion)
@@ -97,10 +97,6 @@ def _member(family: Family, x: Array) -> Member:
     return family.member(phrase("capped", peak_psd=peak), x)
 
 
-def _gains(sensitivities: ComplexArray) -> Array:
-    return np.asarray((np.abs(sensitivities) ** 2).sum(axis=1))
-
-
 def _indices(problem: Problem, stds: Array, criterion: Criterion) -> Array:
     """Of each response. A risk comes from intensities near failure, whatever the study's energy."""
 
@@ -115,6 +111,7 @@ def _indices(problem: Problem, stds: Array, criterion: Criterion) -> Array:
 
 def _responses(gains: Array, indices: Array) -> tuple[list[int], list[int]]:
     """The nearest few that ask for different spectra, and with them the others worth simulating."""
+    gains = gains.reshape(len(gains), -1)
     units = gains / np.maximum(np.linalg.norm(gains, axis=1, keepdims=True), np.finfo(float).tiny)
     nearest = [
         j for j in np.argsort(indices).tolist() if indices[j] <= _CONTENDING * indices.min() + 1
@@ -134,12 +131,13 @@ def _family(
     gains: Array | None = None,
 ) -> Family:
     """Its numbers weigh the ``gains`` of all but the first. The supports suit the weightiest."""
-    gains = _gains(sensitivities) if gains is None else gains
-    gains = gains / np.maximum(gains.max(axis=1, keepdims=True), np.finfo(float).tiny)
+    gains = problem.gains(sensitivities) if gains is None else gains
+    gains = gains / np.maximum(gains.max(axis=(1, 2), keepdims=True), np.finfo(float).tiny)
 
     def shape(logs: Array) -> ComplexArray:
         weights = np.exp(2 * np.append(0.0, logs))
-        return reshaped(sensitivities[int(np.argmax(weights))], weights @ gains)
+        own = reshaped(sensitivities[int(np.argmax(weights))], np.tensordot(weights, gains, 1))
+        return problem.earthquake.with_both_tuned(own, grid)
 
     return Family(shape, grid, problem.earthquake.constraints, problem.earthquake.coherence, split)
 
@@ -155,8 +153,8 @@ def _split(problem: Problem, grid: Grid, gains: Array) -> float | None:
     ):
         return None
     split = math.sqrt(modes[0] * higher[0])
-    above = (gains * (grid.omega > split)).max(axis=1)
-    return split if (above > _NOTABLE_GAIN * gains.max(axis=1)).any() else None
+    above = (gains * (grid.omega > split)).max(axis=(1, 2))
+    return split if (above > _NOTABLE_GAIN * gains.max(axis=(1, 2))).any() else None
 
 
 def _likeliest(

@@ -128,7 +128,8 @@ def selection_notes(
         if not (problem.structure.peaks or problem.on_surrogate):
             yield warning("only-residuals")
         return
-    if not earthquake.constraints[0].entropy_rate and earthquake.constraints[0].peak_psd is None:
+    own = earthquake.constraints[0]
+    if not (own.entropy_rate or own.peak_psd or own.upper_bound):
         yield warning("pure-tones", band=problem.by_simulation)
     if selection.ranking.worst is not None:
         yield assumption("ranked", count=len(selection.ranking.outcomes), spectrum=reported.name)

@@ -70,7 +70,7 @@ class _Problem(Frozen):
     def poles(self) -> ComplexArray:
         """Those that a grid must resolve. Supports move apart most at the band's lower edge."""
         earthquake = self.earthquake
-        edge = [earthquake.band[0] * (1j - 1e-3)] * (len(earthquake.inputs) > 1)
+        edge = [earthquake.band[0] * (1j - 1e-3)] * earthquake.grouped
         return np.concatenate([self.transfer.poles, earthquake.poles, edge])
 
     @property
@@ -93,6 +93,11 @@ class _Problem(Frozen):
         # A nonlinear model's H(ω) only guides the search.
         kept = (note for note in own if self.structure.linear or note.code != "frequency-response")
         return [*self._method_notes(), *kept]
+
+    def gains(self, sensitivities: ComplexArray) -> Array:
+        """Squared sizes [responses, rows, bins]: a row a component, or one for all inputs."""
+        squares = np.abs(sensitivities) ** 2
+        return squares if self.earthquake.axes else squares.sum(axis=1, keepdims=True)
 
     def refined_grid(self) -> Grid:
         """The one that a study in time has without ``bins`` or ``lines``."""
@@ -157,6 +162,11 @@ class TransientProblem(_Problem):
     def period(self) -> float:
         """The longest that matters to a response, s."""
         return _first_period(self.transfer)
+
+    @property
+    def first_frequencies(self) -> Array:
+        """Rad/s: along each of two components, or else that of `period` for all inputs."""
+        return np.array(self.earthquake.axis_frequencies or [2 * math.pi / self.period])
 
     @property
     def strong_duration(self) -> float:
@@ -253,10 +263,12 @@ def problem_of(
     """By the method that they call for. It refuses what that cannot do, before any long work."""
     steady = structure.linear and earthquake.envelope is None and structure.joint is None
     analysis = analysis.resolved(unranked=search.unranked and earthquake.searched and not steady)
-    if analysis.family != "optimal" and (not steady or earthquake.inputs[0].nodes):
+    if analysis.family != "optimal" and (
+        not steady or earthquake.inputs[0].nodes or earthquake.axes
+    ):
         raise InputError(
             "analysis.family: the mixed spectrum is for a linear model with no envelope and no "
-            "random parameter, on one support. Remove the key."
+            "random parameter, on one support and in one direction. Remove the key."
         )
     transfer, capacities = earthquake.transfer(structure, executor), structure.capacities
     motion = earthquake.duration, earthquake.envelope, earthquake.band[1]
@@ -306,7 +318,7 @@ def _in_time(problem: SteadyProblem, search: Search) -> TransientProblem:
 def input_notes(structure: Structure, earthquake: Earthquake, transfer: Transfer) -> list[Note]:
     """Of the inputs themselves, for every kind of study that shakes a model."""
     approximations = (assumption("frequency-response", text=t) for t in transfer.approximations)
-    resonance = resonance_notes(transfer, earthquake.band)
+    resonance = resonance_notes(transfer, earthquake)
     return [*approximations, *structure.notes, *resonance, *earthquake.notes]
 
 
@@ -370,5 +382,5 @@ def _ground(problem: _Problem, asked: float | None) -> Ground:
         )
     else:  # superposition is cheap, and its accuracy rests on room above the band
         dt = min(asked, usual) if linear else asked
-    ground = Ground.lasting(duration, dt, grid, earthquake.envelope, len(earthquake.inputs) > 1)
+    ground = Ground.lasting(duration, dt, grid, earthquake.envelope, earthquake.grouped)
     return ground if linear or earthquake.envelope else ground.settled(transfer.poles)

@@ -2,13 +2,15 @@
 
 import math
 from collections.abc import Iterator, Mapping, Sequence
-from dataclasses import field
+from dataclasses import field, replace
 
 import numpy as np
 import pandas as pd
 
+from osx_critex.analysis.earthquake import Earthquake
 from osx_critex.analysis.findings import Frozen, IfAny, IfConverged, Part
 from osx_critex.analysis.problem import Problem
+from osx_critex.analysis.records import pairs_of
 from osx_critex.analysis.tables import numbered
 from osx_critex.fe import BudgetExceeded, GroundMotion, History, run_transients
 from osx_critex.motion import Record
@@ -32,6 +34,7 @@ class Run(Frozen):
     collapsed: bool
     peaks: Sequence[float | None]
     files: IfAny[Sequence[str]] = None
+    scale: IfAny[float] = None
 
     @classmethod
     def of(
@@ -40,8 +43,21 @@ class Run(Frozen):
         reached = capacities.peaks(*history.extremes()) if history.converged else None
         groups = capacities.groups.values()
         peaks = [None if reached is None else reached[own].max() for own in groups]
-        motion = records[0].samples, records[0].dt, max(record.pga for record in records)
-        return cls(name, *motion, history.converged, history.failed_at, history.collapsed, peaks)
+        scale = records[0].scale if any(record.scale != 1 for record in records) else None
+        motion = (
+            max(record.samples for record in records),
+            records[0].dt,
+            max(record.pga for record in records),
+        )
+        return cls(
+            name,
+            *motion,
+            history.converged,
+            history.failed_at,
+            history.collapsed,
+            peaks,
+            scale=scale,
+        )
 
 
 class RecordPeak(Frozen):
@@ -64,21 +80,20 @@ class RecordRuns(Runs):
 
 
 def compare_with_records(problem: Problem, peaks: pd.DataFrame | None) -> RecordRuns:
-    """An FE analysis under each horizontal record, unscaled, beside the table of ``peaks``."""
+    """An FE analysis under each horizontal record or pair, beside the table of ``peaks``."""
     structure, earthquake = problem.structure, problem.earthquake
-    records, inputs = [one for one in earthquake.records if not one.vertical], earthquake.inputs
-    if not records:
+    if not (cases := [*_cases(earthquake)]):
         return RecordRuns()
     period = structure.description.periods[0]
     step = min(max(period / _STEPS_A_PERIOD, _SHORTEST_STEP), _LONGEST_STEP)
-    motions = [_ground_motion(record, step, len(inputs)) for record in records]
+    motions = [_ground_motion(records, step) for _, records in cases]
     try:
         histories = run_motions(problem, motions, "Real records")
     except BudgetExceeded:
         return RecordRuns(notes=[warning("records-not-run", reason=problem.executor.why_exhausted)])
-    pairs = zip(records, histories, strict=True)
-    runs = [Run.of(record.label, [record], own, structure.capacities) for record, own in pairs]
-    notes, responses = [*failure_notes(runs)], []
+    pairs = zip(cases, histories, strict=True)
+    runs = [Run.of(*case, own, structure.capacities) for case, own in pairs]
+    notes, responses = [*failure_notes(runs), *_pairing_notes(earthquake)], []
     for place, group in enumerate(structure.groups):
         finished = [(peak, run.name) for run in runs if (peak := run.peaks[place]) is not None]
         largest, name = max(finished, default=(None, None))
@@ -90,8 +105,12 @@ def compare_with_records(problem: Problem, peaks: pd.DataFrame | None) -> Record
             if (largest or 0.0) > critical["high"]:
                 figures = {"response": group.name, "peak": largest, "high": critical["high"]}
                 notes.append(warning("record-exceeds", record=name, **figures))
+            elif (largest or 0.0) > critical["median"]:
+                figures = {"response": group.name, "peak": largest, "median": critical["median"]}
+                notes.append(warning("record-above-median", record=name, **figures))
         responses.append(RecordPeak(largest, name, critical))
-    remark = phrase("record-runs", dt=step, supports=len(inputs))
+    how = {"grouped": earthquake.grouped, "paired": bool(earthquake.axes)}
+    remark = phrase("record-runs", dt=step, scaled=any(run.scale for run in runs), **how)
     return RecordRuns(runs, [remark], responses, notes=notes, tables={"records": runs_table(runs)})
 
 
@@ -119,9 +138,32 @@ def failure_notes(runs: Sequence[Run]) -> Iterator[Note]:
             yield warning(code, motions=ended[:5], more=more)
 
 
-def _ground_motion(record: Record, longest_step: float, inputs: int) -> GroundMotion:
-    """The record's straight segments in finer steps, after one that rises to its first sample."""
-    parts = math.ceil(record.dt / longest_step - 1e-9)
-    places = np.arange((record.samples - 1) * parts + 1) / parts
-    finer = np.interp(places, np.arange(record.samples), record.acceleration)
-    return GroundMotion(record.dt / parts, np.tile(np.pad(finer, (1, 0)), (inputs, 1)))
+def _cases(earthquake: Earthquake) -> Iterator[tuple[str, Sequence[Record]]]:
+    """Each analysis's name, and the record at each input. A pair acts both ways round."""
+    if not (axes := earthquake.axes):
+        level = (record for record in earthquake.records if not record.vertical)
+        yield from ((record.label, [record] * len(earthquake.inputs)) for record in level)
+        return
+    for first, *rest in pairs_of(earthquake.records):
+        if rest:
+            for pair in ([first, *rest], [*rest, first]):
+                yield " + ".join(record.label for record in pair), pair
+        else:
+            still = replace(first, acceleration=0 * first.acceleration)
+            yield f"{first.label} along {axes[0]}", [first, still]
+            yield f"{first.label} along {axes[1]}", [still, first]
+
+
+def _pairing_notes(earthquake: Earthquake) -> Iterator[Note]:
+    alone = [pair[0].label for pair in pairs_of(earthquake.records) if len(pair) == 1]
+    if earthquake.axes and alone:
+        yield warning("unpaired-records", records=alone)
+
+
+def _ground_motion(records: Sequence[Record], longest_step: float) -> GroundMotion:
+    """Their straight segments in finer steps, after one that rises to the first sample."""
+    dt, samples = records[0].dt, max(record.samples for record in records)
+    parts = math.ceil(dt / longest_step - 1e-9)
+    places = np.arange((samples - 1) * parts + 1) / parts
+    finer = [np.interp(places, np.arange(r.samples), r.acceleration, right=0.0) for r in records]
+    return GroundMotion(dt / parts, np.pad(finer, ((0, 0), (1, 0))))

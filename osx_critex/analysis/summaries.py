@@ -12,7 +12,7 @@ from osx_critex.analysis.findings import Frozen, IfAny, IfConverged, Inline, Unw
 from osx_critex.analysis.structure import Group, LoadedModel, Structure
 from osx_critex.arrays import Array
 from osx_critex.fe import Transfer
-from osx_critex.motion import Spectrum
+from osx_critex.motion import SpectralMatrix
 from osx_critex.simulation import Estimate
 from osx_critex.simulation.capacity import chance_exceeded
 
@@ -43,10 +43,15 @@ class ExcitationSummary(Frozen):
     constraints: IfAny[Mapping[str, float]]
     estimated_from_records: IfAny[Sequence[str]]
     envelope: IfAny[Mapping[str, float | str]]
+    directions: IfAny[Sequence[int]]
+    bounds: IfAny[str]
+    spread: IfAny[float]
 
     @classmethod
-    def of(cls, earthquake: Earthquake, spectrum: Spectrum) -> "ExcitationSummary":
+    def of(cls, earthquake: Earthquake, matrix: SpectralMatrix) -> "ExcitationSummary":
+        """Of several inputs, the first."""
         constraints, envelope = earthquake.constraints[0], earthquake.envelope
+        spectrum, bounds = matrix.auto(0), earthquake.bounds
         return cls(
             [edge / (2 * math.pi) for edge in earthquake.band],
             earthquake.duration,
@@ -56,6 +61,9 @@ class ExcitationSummary(Frozen):
             constraints.given if earthquake.searched else None,
             earthquake.estimated if earthquake.searched else None,
             {"kind": type(envelope).__name__, **dataclasses.asdict(envelope)} if envelope else None,
+            earthquake.axes or None,
+            bounds.source if bounds else None,
+            bounds.spread if bounds else None,
         )
 
 

@@ -5,11 +5,10 @@ from collections.abc import Iterator, Mapping, Sequence
 from itertools import combinations
 
 import numpy as np
-import pandas as pd
 
 from osx_critex.analysis.earthquake import Earthquake
 from osx_critex.analysis.findings import Frozen, IfAny, Part
-from osx_critex.analysis.tables import numbered
+from osx_critex.analysis.tables import matrix_table
 from osx_critex.arrays import Array
 from osx_critex.motion import HarmonicSeries, SpectralMatrix, Spectrum
 from osx_critex.notes import Note, assumption, warning
@@ -64,22 +63,12 @@ def supports_of(earthquake: Earthquake, matrix: SpectralMatrix) -> Supports | No
     ]
     widest = max(pairs, key=lambda pair: pair.displacement_std, default=None)
     notes = [*_notes(earthquake, matrix, widest)] if widest else []
-    return Supports(groups, pairs, notes=notes, tables={"spectral_matrix": _matrix_table(matrix)})
+    return Supports(groups, pairs, notes=notes, tables={"spectral_matrix": matrix_table(matrix)})
 
 
 def _combined(matrix: SpectralMatrix, weights: Array) -> Spectrum:
     """The spectrum of a weighted sum of the groups' accelerations."""
     return matrix.response(np.outer(weights, np.ones(len(matrix.grid))).astype(complex))
-
-
-def _matrix_table(matrix: SpectralMatrix) -> pd.DataFrame:
-    columns = {"omega": matrix.grid.omega, "d_omega": matrix.grid.d_omega}
-    columns |= numbered("psd", (matrix.auto(j).psd for j in range(matrix.inputs)))
-    coherence, phase = matrix.coherence, matrix.phase
-    for j, k in combinations(range(matrix.inputs), 2):
-        columns[f"coherence_{j + 1}_{k + 1}"] = coherence[:, j, k]
-        columns[f"phase_{j + 1}_{k + 1}"] = phase[:, j, k]
-    return pd.DataFrame(columns)
 
 
 def _notes(earthquake: Earthquake, matrix: SpectralMatrix, widest: SupportPair) -> Iterator[Note]:

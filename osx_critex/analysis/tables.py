@@ -2,13 +2,15 @@
 
 import math
 from collections.abc import Iterable
+from itertools import combinations
 from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
 
 from osx_critex.arrays import Array
-from osx_critex.motion import Spectrum
+from osx_critex.critical import Constraints
+from osx_critex.motion import SpectralMatrix, Spectrum
 
 _PEAK_QUANTILES = 200
 
@@ -35,12 +37,34 @@ def spectrum_table(spectrum: Spectrum) -> pd.DataFrame:
 
 
 def psd_table(
-    spectrum: Spectrum, responses: int, gains: Array | None = None, ordinary: Spectrum | None = None
+    spectrum: Spectrum,
+    responses: int,
+    gains: Array | None = None,
+    ordinary: Spectrum | None = None,
+    constraints: Constraints | None = None,
 ) -> pd.DataFrame:
-    """``psd.csv``, with an ordinary spectrum and each response's |H|² on the same bins."""
+    """``psd.csv``, with an ordinary spectrum, each |H|² and any bounds on the same bins."""
     gains = np.full((responses, len(spectrum.grid)), math.nan) if gains is None else gains
     comparison = math.nan if ordinary is None else ordinary.psd
-    return spectrum_table(spectrum).assign(comparison_psd=comparison, **numbered("gain", gains))
+    table = spectrum_table(spectrum).assign(comparison_psd=comparison, **numbered("gain", gains))
+    if constraints is None:
+        return table.assign(lower=math.nan, upper=math.nan)
+    lower, upper = constraints.bounds_on(spectrum.grid)
+    return table.assign(
+        lower=lower if constraints.lower_bound else math.nan,
+        upper=upper if constraints.upper_bound else math.nan,
+    )
+
+
+def matrix_table(matrix: SpectralMatrix) -> pd.DataFrame:
+    """``spectral_matrix.csv``."""
+    columns = {"omega": matrix.grid.omega, "d_omega": matrix.grid.d_omega}
+    columns |= numbered("psd", (matrix.auto(j).psd for j in range(matrix.inputs)))
+    coherence, phase = matrix.coherence, matrix.phase
+    for j, k in combinations(range(matrix.inputs), 2):
+        columns[f"coherence_{j + 1}_{k + 1}"] = coherence[:, j, k]
+        columns[f"phase_{j + 1}_{k + 1}"] = phase[:, j, k]
+    return pd.DataFrame(columns)
 
 
 def peak_quantiles(peaks: Array, shares: Array | None = None) -> tuple[Array, Array]:

@@ -12,7 +12,7 @@ from osx_critex.analysis.likeliest import width_limits
 from osx_critex.analysis.optimum import Answer
 from osx_critex.analysis.problem import TransientProblem
 from osx_critex.arrays import Array, ComplexArray
-from osx_critex.critical.family import Climb, Family, Member, bump, reshaped
+from osx_critex.critical.family import Climb, Family, Member, bumps, reshaped
 from osx_critex.motion import SpectralMatrix
 from osx_critex.notes import phrase
 from osx_critex.simulation import Criterion, Outcomes, Stream
@@ -30,7 +30,7 @@ _MOST_BATCHES = 4
 _SURPRISE = 1.5  # an error on fresh motions over the fitted scatter, past which the fit goes on
 _SMALL_ERROR = 0.1
 _TELLING = 0.04, 0.9  # between these, a probability from so few motions can rank spectra
-_BREADTH = 0.35
+_BREADTH, _NOTABLE_SHARE = 0.35, 0.01
 
 
 @dataclass(eq=False)
@@ -57,11 +57,17 @@ class Training:
         """On the motions of the first answer, which cost nothing more."""
         matrix, normals, outcomes = problem.sampler.simulated(first.candidate.matrix)
         modes = FailureModes.of(outcomes, problem.structure.peaks)
-        omega, parameters = (
-            2 * math.pi / problem.period,
-            problem.sampler.dynamics.subject.parameters,
+        shares = _shares_by_direction(problem)
+        along = shares.argmax(axis=1)
+        across = bool((along != along[modes.leaders[0]]).any())
+        omegas, subject = (
+            problem.first_frequencies[along[modes.leaders]],
+            problem.sampler.dynamics.subject,
         )
-        measurer = Measurer(problem.ground, problem.transfer, omega, modes, parameters)
+        directions = bool(problem.earthquake.axes), across
+        measurer = Measurer(
+            problem.ground, problem.transfer, omegas, modes, subject.parameters, *directions
+        )
         analyses = Analyses.of(modes, measurer.of_normals(matrix, normals), outcomes)
         surrogate = fit(measurer, analyses, Stream.FITTING.rng(problem.analysis.seed), None)
         return cls(problem, criterion, first.candidate.matrix, measurer, analyses, surrogate)
@@ -140,18 +146,35 @@ class Training:
 
     @cached_property
     def family(self) -> Family:
-        """x[1:] are ln of a bump's centre and of its breadth, and the weight of higher modes."""
+        """x[1:] are ln of a bump's centre and of its breadth, and the weight of higher modes.
+
+        Where a second component matters, x[4] is ln of its centre, for the same first frequency.
+        Where it does not, it is tuned to its own first mode.
+        """
         problem, omega = self.problem, self.problem.ground.grid.omega
         direction = problem.strong_sensitivities[nearest_on_initial_stiffness(problem)]
-        gains = (np.abs(problem.strong_sensitivities[self.measurer.modes.leaders]) ** 2).sum(axis=1)
-        gains *= omega > 1.8 * self.measurer.omega
-        higher = (gains / np.maximum(gains.max(axis=1, keepdims=True), 1e-300)).max(axis=0)
+        gains = problem.gains(problem.strong_sensitivities[self.measurer.modes.leaders])
+        gains *= omega > 1.8 * problem.first_frequencies[:, None]
+        higher = (gains / np.maximum(gains.max(axis=(1, 2), keepdims=True), 1e-300)).max(axis=0)
+        ratios = problem.first_frequencies / self.measurer.omega
+        nearest = (
+            np.arange(len(ratios))
+            == _shares_by_direction(problem)[self.measurer.modes.leaders[0]].argmax()
+        )
 
         def shape(x: Array) -> ComplexArray:
-            return reshaped(direction, bump(omega, *np.exp(x[:2])) + x[2] ** 2 * higher)
+            other = math.exp(x[-1]) if self._both_matter else self.measurer.omega
+            centres = ratios * np.where(nearest, math.exp(x[0]), other)
+            return reshaped(direction, bumps(omega, centres, math.exp(x[1])) + x[2] ** 2 * higher)
 
         earthquake = problem.earthquake
         return Family(shape, problem.ground.grid, earthquake.constraints, earthquake.coherence)
+
+    @cached_property
+    def _both_matter(self) -> bool:
+        """Whether each of two components moves some response."""
+        shares = _shares_by_direction(self.problem).max(axis=0)
+        return len(shares) > 1 and bool(shares.min() > _NOTABLE_SHARE)
 
     @cached_property
     def centres(self) -> tuple[float, float]:
@@ -168,7 +191,8 @@ class Training:
         """Broad spectra from the lowest centre up, none of them far below the first frequency's."""
         low, high = self.centres
         centres = np.linspace(low + (high - low) / 8, high - 0.25, _CENTRES)
-        return [np.array([math.log(_BREADTH) + c, c, math.log(_BREADTH), 0.0]) for c in centres]
+        breadth, others = math.log(_BREADTH), int(self._both_matter)
+        return [np.array([breadth + c, c, breadth, 0.0, *[c] * others]) for c in centres]
 
     def _pilot(self) -> None:
         """A few motions about each centre, strong enough to come near failure."""
@@ -198,11 +222,15 @@ class Training:
         return float(ndtri(np.clip(self.chance(matrix), 1e-300, 1 - 1e-9)))
 
     def _best(self, before: Array) -> Array:
-        higher = np.array([0.0, 0.0, 0.0, 1.2])
+        higher = 1.2 * np.eye(len(before))[3]
         starts = [before, *self.starts, before + higher * (before[3] < 0.6)]
         amplitude = min(self.amplitude(self.matrix(before)), self.amplitude(self._leader(starts)))
         limits = [width_limits(self.problem.earthquake), self.centres, (-3.5, 1.0), (0.0, 2.0)]
+        limits += [self.centres] * self._both_matter
         climb = Climb(self.family, lambda matrix: self._harm(matrix, amplitude), limits)
+        if self._both_matter:
+            best = max(starts, key=climb.value)
+            starts = [np.append(best[:-1], start[-1]) for start in self.starts]
         return climb.from_best_of(starts, _ITERATIONS)
 
     def _leader(self, starts: list[Array]) -> SpectralMatrix:
@@ -219,3 +247,9 @@ class Training:
             self._harm(self.matrix(x), amplitude) - self._harm(self.matrix(before), amplitude)
             < 0.15
         )
+
+
+def _shares_by_direction(problem: TransientProblem) -> Array:
+    """[responses, directions]: of each elastic response's variance under white noise."""
+    variances = problem.gains(problem.strong_sensitivities) @ problem.ground.grid.d_omega
+    return np.asarray(variances / np.maximum(variances.sum(axis=1, keepdims=True), 1e-300))

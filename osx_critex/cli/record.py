@@ -55,13 +55,14 @@ def record(
         bool, typer.Option("--json", help="Print a JSON list, and no more.")
     ] = False,
 ) -> None:
-    """Measure accelerograms, and print the [excitation] block that they imply."""
+    """Measure accelerograms, and print the keys that bound a study by them."""
     from osx_critex.analysis.records import matching_files
+    from osx_critex.inputs import RecordEntry
     from osx_critex.motion.records import read_records
     from osx_critex.motion.records.measures import measure
     from osx_critex.motion.records.processing import processed
     from osx_critex.motion.records.response_spectrum import response_spectrum
-    from osx_critex.report.record_text import excitation_text, record_data, record_text
+    from osx_critex.report.record_text import bounds_text, excitation_text, record_data, record_text
 
     if not 0 <= band[0] < band[1] <= 1e5:
         raise InputError("--band must rise from zero or above, as in --band 0 25.")
@@ -88,6 +89,10 @@ def record(
     if as_json:
         typer.echo(json.dumps(listed, indent=2))
         return
-    typer.echo("\n\n".join([*map(record_text, listed), excitation_text(measured, band)]))
+    options: Any = {"unit": unit, "dt": dt, "channel": channel or (), "layout": order}
+    options |= {"baseline": baseline, "band_pass_hz": band_pass}
+    entries = [RecordEntry(path=file.as_posix(), **options) for file in files]
+    blocks = [bounds_text(measured, band, entries), excitation_text(measured, band)]
+    typer.echo("\n\n".join([*map(record_text, listed), *filter(None, blocks)]))
     if out is not None:
         typer.echo(f"\nPlots and response spectra: {out}")

@@ -73,7 +73,7 @@ def over_lines(objective: Objective, grid: Grid, constraints: Constraints) -> As
         start.psd / to_psd,
         jac=True,
         method="SLSQP",
-        bounds=[(0.0, min(cap, 1.0)) for cap in (constraints.peak_psd or np.inf) / to_psd],
+        bounds=share_limits(grid, constraints),
         constraints=_line_constraints(grid, constraints),
         options={"maxiter": 2000, "ftol": 1e-12},
     )
@@ -87,6 +87,12 @@ def over_lines(objective: Objective, grid: Grid, constraints: Constraints) -> As
     if ascent.rise > 1e-3 * max(abs(ascent.value), 1e-3 * scale):
         return replace(ascent, status=f"SLSQP stopped short of an optimum ({found.message})")
     return ascent
+
+
+def share_limits(grid: Grid, constraints: Constraints) -> list[tuple[float, float]]:
+    """The least and the largest share of the energy that each bin may hold."""
+    shares = np.minimum(np.array(constraints.range_on(grid)) * grid.d_omega / constraints.energy, 1)
+    return [(least, most) for least, most in shares.T.tolist()]
 
 
 def _line_constraints(grid: Grid, constraints: Constraints) -> list[dict[str, object]]:

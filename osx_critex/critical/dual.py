@@ -1,6 +1,6 @@
 """The convex problem behind every critical spectrum, without units, solved through its dual.
 
-Maximise Σ p f s over densities 0 ≤ s ≤ cap with Σ p s = energy, Σ p q s = 0 and
+Maximise Σ p f s over densities floor ≤ s ≤ cap with Σ p s = energy, Σ p q s = 0 and
 Σ p ln(1 + s) ≥ entropy. There are three multipliers whatever the number of bins, and each residual
 is monotone in its own multiplier, so nested bracketed searches cannot miss.
 """
@@ -36,6 +36,7 @@ class Problem:
 
     share: Array
     offset: Array
+    floor: Array
     cap: Array
     energy: float
 
@@ -49,12 +50,14 @@ class Problem:
     def fill(self, gain: Array) -> Solution:
         """Spend the energy on the bins of highest gain; ``level`` is the last one's gain."""
         order = np.argsort(-gain, kind="stable")
-        held = np.cumsum((self.share * self.cap)[order])
-        last = min(int(np.searchsorted(held, self.energy)), len(order) - 1)
-        density = np.zeros_like(gain)
+        held = np.cumsum((self.share * (self.cap - self.floor))[order])
+        spare = min(max(self.energy - float(self.share @ self.floor), 0.0), held[-1])
+        last = int(np.searchsorted(held, spare))
+        density = self.floor.copy()
         density[order[:last]] = self.cap[order[:last]]
-        left = self.energy - (held[last - 1] if last else 0.0)
-        density[order[last]] = left / self.share[order[last]]
+        density[order[last]] += (spare - (held[last - 1] if last else 0.0)) / self.share[
+            order[last]
+        ]
         return Solution(density, float(gain[order[last]]))
 
     def without_entropy(self, gain: Array) -> Solution:
@@ -97,13 +100,13 @@ class Problem:
         if at.spread:
             density = self._density(price / at.spread)
         else:
-            density = np.where(price < 0, self.cap, 0.0)
+            density = np.where(price < 0, self.cap, self.floor)
         surplus = self.share @ (at.spread * np.log1p(density) - price * density)
         return float(surplus + at.level * self.energy - at.spread * entropy)
 
     def _density(self, price: Array) -> Array:
         """What maximises ln(1 + s) − price · s in each bin."""
-        return np.minimum(1 / np.minimum(np.maximum(price, 1e-300), 1.0) - 1, self.cap)
+        return np.minimum(np.maximum(1 / np.maximum(price, 1e-300) - 1, self.floor), self.cap)
 
     def smoothed(self, gain: Array, tilt: float = 0.0) -> Solution:
         """Maximise Σ p (gain · s + ln(1 + s)) under both equalities, searching from ``tilt``."""
@@ -123,6 +126,8 @@ class Problem:
         marginal = self.fill(gain).level
         if self.share @ self.cap <= self.energy * (1 + 1e-11):
             return Solution(self.cap, marginal)
+        if self.share @ self.floor >= self.energy * (1 - 1e-11):
+            return Solution(self.floor, marginal)
         shortfall = marginal - gain
 
         def at(log_price: float) -> tuple[float, Solution]:

@@ -24,7 +24,10 @@ from osx_critex.simulation import Candidate
 Shape = Callable[[Array], ComplexArray]
 """From its own numbers, the sensitivity c[inputs, bins] whose variance a spectrum maximises."""
 
-RELAXED = {"energy": 1e-3, "zero_crossing_rate": 1e-3, "entropy_rate": -1e-3, "peak_psd": 1e-3}
+RELAXED = {
+    **dict.fromkeys(("energy", "zero_crossing_rate", "peak_psd", "upper_bound"), 1e-3),
+    **dict.fromkeys(("entropy_rate", "lower_bound"), -1e-3),
+}
 """A small relative step in each constraint, which is likelier than not to leave it feasible."""
 
 _NARROWING = 0.8
@@ -72,7 +75,7 @@ class Family:
     def freed(self, x: Array) -> Array:
         """With each of its caps lifted that is no lower than the study's own."""
         x, lift = x.copy(), 1.0
-        room = min(c.energy / math.exp(x[0]) / (c.peak_psd or math.inf) for c in self.constraints)
+        room = min(c.energy / math.exp(x[0]) / c.highest_psd for c in self.constraints)
         if room > 0.999:
             x[0] -= lift
             if self.split is not None and room * math.exp(-2 * x[-1]) < 0.999:
@@ -105,7 +108,7 @@ class Member(Candidate):
             for name, value in own.given.items():
                 for step in (RELAXED[name], -RELAXED[name]):
                     try:
-                        moved = replace(own, **{name: value * (1 + step)})  # type: ignore[arg-type]
+                        moved = own.moved(name, 1 + step)
                         shared = len(distinct) == 1
                         each = [moved if shared or j == place else c for j, c in enumerate(every)]
                         matrix = self.family.optimum(x, each).matrix
@@ -116,14 +119,19 @@ class Member(Candidate):
 
 
 def reshaped(sensitivity: ComplexArray, weight: Array) -> ComplexArray:
-    """With this squared size in each bin. It still says how the supports must move together."""
+    """With the squared size ``weight[rows, bins]``: of all inputs in one row, or else of each.
+
+    It still says how the inputs must move together.
+    """
+    if len(weight) > 1:
+        return np.asarray(np.exp(1j * np.angle(sensitivity)) * np.sqrt(weight))
     sizes = np.maximum(np.linalg.norm(sensitivity, axis=0), np.finfo(float).tiny)
     return np.asarray(sensitivity / sizes * np.sqrt(weight))
 
 
-def bump(omega: Array, centre: float, breadth: float) -> Array:
-    """A weight that halves at ``breadth`` times the ``centre`` from it."""
-    return 1 / (1 + ((omega / centre - 1) / breadth) ** 2)
+def bumps(omega: Array, centres: Array, breadth: float) -> Array:
+    """A row of weights for each centre, which halve at ``breadth`` times that centre from it."""
+    return np.asarray(1 / (1 + ((omega / centres[:, None] - 1) / breadth) ** 2))
 
 
 @dataclass(eq=False)
@@ -137,6 +145,7 @@ class Climb:
     harm: Callable[[SpectralMatrix], float]
     limits: Sequence[tuple[float, float]]
     _seen: dict[tuple[float, ...], float] = field(default_factory=dict)
+    _harms: dict[bytes, float] = field(default_factory=dict)
 
     @property
     def best(self) -> Array:
@@ -145,9 +154,10 @@ class Climb:
 
     def value(self, x: Array) -> float:
         own, optimum = self.family.solved(np.clip(x, *np.transpose(self.limits)).round(6))
-        if tuple(own) not in self._seen:
-            self._seen[tuple(own)] = self.harm(optimum.matrix)
-        return self._seen[tuple(own)]
+        # Between bounds, many members are one spectrum.
+        if (key := optimum.matrix.psd.astype(np.complex64).tobytes()) not in self._harms:
+            self._harms[key] = self.harm(optimum.matrix)
+        return self._seen.setdefault(tuple(own), self._harms[key])
 
     def from_best_of(self, starts: Sequence[Array], iterations: int) -> Array:
         """The `best` after SLSQP has gone on from the best of these, and of any before."""

@@ -17,6 +17,7 @@ from osx_critex.motion import Grid, Spectrum
 _MOST_STEPS = 400
 _TOLERANCE = 1e-9
 _TO_BOUNDARY = 0.95
+_LEAST_ROOM = 1e-9  # between two bounds that meet
 
 
 @dataclass(frozen=True, eq=False)
@@ -34,7 +35,7 @@ def worst_autos(
     problem = _Problem(amplitude, coherence, grid, constraints)
     point = problem.start()
     for _ in range(_MOST_STEPS):
-        enough = _TOLERANCE * problem.value(point.density)
+        enough = _TOLERANCE * problem.value(problem.density(point))
         if problem.gap(point) < enough and problem.is_centred(point):
             break
         try:
@@ -43,15 +44,15 @@ def worst_autos(
         except (np.linalg.LinAlgError, FloatingPointError):
             # Constraints that admit a single spectrum have no interior, and no finite prices.
             break
-    densities = (point.density * problem.mean_psd).T
+    densities = (problem.density(point) * problem.mean_psd).T
     return Interior([Spectrum(grid, psd) for psd in densities], problem.elasticities(point))
 
 
 @dataclass(frozen=True, eq=False)
 class _Point:
-    """Densities [bins, m], slacks under the caps and over the entropy bounds, and multipliers."""
+    """Slacks over the floors and under the caps [bins, m], over the entropy bounds, and prices."""
 
-    density: Array
+    excess: Array
     headroom: Array
     surplus: Array
     floor_price: Array
@@ -81,8 +82,11 @@ class _Problem:
         self.amplitude = scaled / np.sqrt(self.share @ scaled.sum(axis=1) ** 2)
         self.reference = np.array([c.reference_psd for c in constraints]) / self.mean_psd
         # An absent cap or entropy bound becomes one that can never bind.
-        caps = np.array([c.peak_psd or np.inf for c in constraints]) / self.mean_psd
-        self.cap = np.minimum(caps, 2 / self.share[:, None])
+        self.floor, caps = np.stack([c.range_on(grid) for c in constraints], axis=2) / self.mean_psd
+        self.cap = np.clip(caps, self.floor + _LEAST_ROOM, 2 / self.share[:, None])
+        self.bounded = np.transpose(
+            [c.bounds_on(grid)[1] < (c.peak_psd or np.inf) for c in constraints]
+        )
         self.entropy = np.array([2 * (c.entropy_rate or -0.5) for c in constraints])
         rates = np.array([c.zero_crossing_rate or np.nan for c in constraints])
         self.crossings_free = np.isnan(rates)
@@ -94,6 +98,9 @@ class _Problem:
         slacks = ones, self.cap, ones[0]
         return _Point(*slacks, price * ones, price / self.cap, price * ones[0], prices)
 
+    def density(self, at: _Point) -> Array:
+        return np.asarray(self.floor + at.excess)
+
     def value(self, density: Array) -> float:
         parts = self.amplitude * np.sqrt(density)
         apart, together = (parts**2).sum(axis=1), parts.sum(axis=1) ** 2
@@ -101,20 +108,23 @@ class _Problem:
 
     def gap(self, at: _Point) -> float:
         """The mean product of a slack and its multiplier."""
-        by_bin = self.share @ (at.density * at.floor_price + at.headroom * at.cap_price)
+        by_bin = self.share @ (at.excess * at.floor_price + at.headroom * at.cap_price)
         return float(np.mean(by_bin + at.surplus * at.entropy_price)) / 3
 
     def _misses(self, at: _Point) -> Array:
         """The residuals of energy, zero crossings and entropy, [3, m]."""
-        entropy = self.share @ np.log1p(at.density / self.reference)
-        energy, crossings = self.share @ at.density, self.share @ (self.offset * at.density)
+        entropy = self.share @ np.log1p(self.density(at) / self.reference)
+        energy, crossings = (
+            self.share @ self.density(at),
+            self.share @ (self.offset * self.density(at)),
+        )
         return np.stack([energy - 1, crossings, self.entropy + at.surplus - entropy])
 
     def is_centred(self, at: _Point) -> bool:
         """Whether the constraints hold, and each bin's gradient is balanced by its prices."""
-        over_cap = np.abs((at.density + at.headroom) / self.cap - 1).max()
-        earned = self._derivatives(at.density)[0] + at.floor_price
-        earned += at.entropy_price / (self.reference + at.density)
+        over_cap = np.abs((self.density(at) + at.headroom) / self.cap - 1).max()
+        earned = self._derivatives(self.density(at))[0] + at.floor_price
+        earned += at.entropy_price / (self.reference + self.density(at))
         paid = at.prices[0] + at.prices[1] * self.offset + at.cap_price
         misses = np.abs(self._misses(at)).max(), over_cap, np.abs(paid / earned - 1).max() / 100
         return bool(max(misses) < _TOLERANCE)
@@ -135,7 +145,7 @@ class _Problem:
         aim = max(self.gap(predicted) ** 3 / self.gap(at) ** 2, 0.1 * self.gap(at), least_gap)
         corrected = self._newton(
             at,
-            aim - length * guess.density * guess.floor_price,
+            aim - length * guess.excess * guess.floor_price,
             aim - length * guess.headroom * guess.cap_price,
             aim - length * guess.surplus * guess.entropy_price,
         )
@@ -146,13 +156,13 @@ class _Problem:
     ) -> _Point:
         """The step towards the point where each slack times its price meets its aim."""
         inputs = len(self.mean_psd)
-        gradient, matrix = self._derivatives(at.density)
-        slope = 1 / (self.reference + at.density)
-        barriers = at.floor_price / at.density + at.cap_price / at.headroom
+        gradient, matrix = self._derivatives(self.density(at))
+        slope = 1 / (self.reference + self.density(at))
+        barriers = at.floor_price / at.excess + at.cap_price / at.headroom
         np.einsum("njj->nj", matrix)[:] += barriers + at.entropy_price * slope**2
         normals = np.stack([np.ones_like(slope), self.offset, -slope])
-        over_cap = at.density + at.headroom - self.cap
-        pull = gradient + floor_aim / at.density - (cap_aim + at.cap_price * over_cap) / at.headroom
+        over_cap = self.density(at) + at.headroom - self.cap
+        pull = gradient + floor_aim / at.excess - (cap_aim + at.cap_price * over_cap) / at.headroom
         pull -= at.prices[0] + at.prices[1] * self.offset - at.entropy_price * slope
 
         inverse = np.linalg.inv(matrix)
@@ -168,10 +178,10 @@ class _Problem:
         density = np.einsum("njk,nk->nj", inverse, pull - np.einsum("anj,aj->nj", normals, prices))
         headroom = -over_cap - density
         return _Point(
-            density=density,
+            excess=density,
             headroom=headroom,
             surplus=surplus_pull - at.surplus / at.entropy_price * prices[2],
-            floor_price=(floor_aim - at.floor_price * density) / at.density - at.floor_price,
+            floor_price=(floor_aim - at.floor_price * density) / at.excess - at.floor_price,
             cap_price=(cap_aim - at.cap_price * headroom) / at.headroom - at.cap_price,
             entropy_price=prices[2],
             prices=prices[:2],
@@ -182,9 +192,11 @@ class _Problem:
             "energy": at.prices[0],
             "zero_crossing_rate": 2 * at.prices[1],
             "entropy_rate": -at.entropy_price * self.entropy,
-            "peak_psd": self.share @ (at.cap_price * self.cap),
+            "peak_psd": self.share @ (at.cap_price * self.cap * ~self.bounded),
+            "lower_bound": -self.share @ (at.floor_price * self.floor),
+            "upper_bound": self.share @ (at.cap_price * self.cap * self.bounded),
         }
-        value = self.value(at.density)
+        value = self.value(self.density(at))
         return [
             {name: float(slope[j]) / value for name, slope in slopes.items()}
             for j in range(len(self.mean_psd))

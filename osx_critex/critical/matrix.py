@@ -1,7 +1,7 @@
 """The spectral matrix of largest response variance (Abbas and Manohar 2005, part 2, eq. 11)."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -103,6 +103,11 @@ def worst_matrix(
         return _with_one_spectrum(sensitivity, grid, constraints, bounds, ceiling)
     if ceiling is not None:
         raise InputError("a ceiling needs one spectrum for all the inputs.")
+    if bounds.highest == 0:
+        return _uncorrelated(sensitivity, grid, constraints)
+    if all(own.admit_one_spectrum for own in constraints):
+        only = worst_joining(sensitivity, [flattest_spectrum(grid, c) for c in constraints], bounds)
+        return replace(only, sensitivities=dict.fromkeys(named_constraints(constraints), np.nan))
     return _with_own_spectra(sensitivity, grid, constraints, bounds)
 
 
@@ -133,6 +138,19 @@ def _with_one_spectrum(
     ).bound
     matrix = SpectralMatrix.from_coherency([worst.spectrum] * len(constraints), together.coherency)
     return WorstMatrix(matrix, worst.value, bound, worst.sensitivities)
+
+
+def _uncorrelated(
+    sensitivity: ComplexArray, grid: Grid, constraints: Sequence[Constraints]
+) -> WorstMatrix:
+    """Each input alone."""
+    weights = np.abs(sensitivity) ** 2
+    each = [worst_spectrum(w, grid, own) for w, own in zip(weights, constraints, strict=True)]
+    bound = sum(worst.bound for worst in each)
+    matrix = SpectralMatrix.from_coherency([worst.spectrum for worst in each], np.eye(len(each)))
+    slopes = [slope for worst in each for slope in worst.sensitivities.values()]
+    sensitivities = dict(zip(named_constraints(constraints), slopes, strict=True))
+    return WorstMatrix(matrix, matrix.response(sensitivity).energy, bound, sensitivities)
 
 
 def _with_own_spectra(

@@ -32,6 +32,11 @@ def mixed_spectrum(
     The source sets a, b ≥ 0 by ∫ S = ``energy`` and max S = ``peak_psd``. There is often no such
     pair, so ``peak_psd`` is taken as a cap, and the result says which case applied.
     """
+    if constraints.upper_bound or constraints.lower_bound:
+        raise InputError(
+            "the mixed spectrum has two free numbers, so it cannot keep within bounds at every "
+            "frequency. Leave them out, or use the default family."
+        )
     if others := sorted(set(constraints.given) - {"energy", "peak_psd"}):
         raise InputError(
             f"the mixed spectrum has two free numbers, set by energy and peak_psd, so it cannot "

@@ -7,6 +7,7 @@ from typing import Any
 import numpy as np
 
 from osx_critex.arrays import Array
+from osx_critex.critical.ascent import share_limits
 from osx_critex.critical.coherence import CoherenceBounds
 from osx_critex.critical.constraints import Constraints
 from osx_critex.critical.matrix import distinct_constraints
@@ -40,9 +41,8 @@ class Unknowns:
         coherences = np.full(bins if free_coherence else 0, bounds.highest)
         self.start = np.concatenate([*shares, phases, coherences])
         self._cuts = np.cumsum([len(shares) * bins, len(phases)])
-        caps = [(c.peak_psd or np.inf) * grid.d_omega / c.energy for c in self._constraints]
         self.limits = [
-            *((0.0, min(cap, 1.0)) for cap in np.concatenate(caps)),
+            *(limits for own in self._constraints for limits in share_limits(grid, own)),
             *[(-np.inf, np.inf)] * len(phases),  # any limit on an angle would be a false optimum
             *[(bounds.lowest, bounds.highest)] * len(coherences),
         ]

@@ -3,6 +3,7 @@
 from dataclasses import dataclass
 
 import numpy as np
+from numpy.typing import NDArray
 
 from osx_critex.arrays import Array
 from osx_critex.critical.constraints import Constraints
@@ -11,7 +12,7 @@ from osx_critex.errors import InputError
 from osx_critex.motion import Grid, Spectrum
 
 _FINE_BINS = 4000
-_ENTROPY_ROUND_OFF = 1e-9
+_ENTROPY_ROUND_OFF, _ROUND_OFF = 1e-9, 1e-8
 
 
 @dataclass(frozen=True, eq=False)
@@ -40,8 +41,9 @@ def worst_spectrum(
 ) -> WorstSpectrum:
     """Maximise ∫ weight · S dω; with weight |H|² this is method III of Abbas and Manohar (2005).
 
-    The optimum is S = clip(μ / (λ0 + λ2 ω² − weight) − S0, 0, peak_psd). Weights may be negative.
-    Bins outside the constraints' band stay empty. A ``ceiling`` caps each bin's density too.
+    The optimum is S = clip(μ / (λ0 + λ2 ω² − weight) − S0, lower, upper), under ``peak_psd``
+    too. Weights may be negative. Bins outside the constraints' band stay empty. A ``ceiling``
+    caps each bin's density further.
 
     >>> grid = Grid.uniform((0.0, 10.0), 10)
     >>> worst = worst_spectrum(grid.omega, grid, Constraints((0.0, 10.0), energy=2.0, peak_psd=1.0))
@@ -66,7 +68,8 @@ def worst_spectrum(
 
     spectrum = _spectrum(solution, grid, constraints)
     unit = scale * constraints.reference_psd * float(grid.d_omega[inside].sum())
-    slopes = _log_slopes(problem, gain, solution, entropy)
+    upper = constraints.bounds_on(grid.only(inside))[1]
+    slopes = _log_slopes(problem, gain, solution, entropy, upper < (constraints.peak_psd or np.inf))
     return WorstSpectrum(
         spectrum,
         value=float(weight @ spectrum.variances),
@@ -108,23 +111,29 @@ def _scaled_problem(grid: Grid, constraints: Constraints, ceiling: Array | None 
     width = float(grid.d_omega.sum())
     share = grid.d_omega / width
     energy = constraints.energy / (constraints.reference_psd * width)
-    cap = np.minimum(
-        2 * energy / share, (constraints.peak_psd or np.inf) / constraints.reference_psd
-    )
+    floor, cap = (limit / constraints.reference_psd for limit in constraints.range_on(grid))
+    cap = np.minimum(2 * energy / share, cap)
+    if constraints.upper_bound and share @ cap < energy * (1 - _ROUND_OFF):
+        raise InputError(
+            f"under both peak_psd and the upper of the bounds, a spectrum holds at most "
+            f"{constraints.energy * (share @ cap) / energy:.4g} m²/s⁴, less than energy = "
+            f"{constraints.energy:g}. Raise peak_psd, or leave it out."
+        )
     if ceiling is not None:
-        cap = np.minimum(cap, ceiling[inside] / constraints.reference_psd)
-        if share @ cap <= energy:
+        cap = np.minimum(cap, np.maximum(ceiling[inside] / constraints.reference_psd, floor))
+        if share @ cap < energy * (1 - _ROUND_OFF):
             raise InputError("the ceiling leaves no room for the energy.")
     rate = constraints.zero_crossing_rate
     if rate is None:
-        return Problem(share, np.zeros_like(share), cap, energy)
-    problem = Problem(share, (grid.omega / (2 * np.pi * rate)) ** 2 - 1, cap, energy)
+        return Problem(share, np.zeros_like(share), floor, cap, energy)
+    problem = Problem(share, (grid.omega / (2 * np.pi * rate)) ** 2 - 1, floor, cap, energy)
     least, most = (
         rate * np.sqrt(1 + problem.imbalance(problem.fill(sign * problem.offset).density) / energy)
         for sign in (-1, 1)
     )
     if not least < rate < most:
         under_cap = " under peak_psd" if constraints.peak_psd else ""
+        under_cap += " within the bounds" * bool(constraints.upper_bound or constraints.lower_bound)
         raise InputError(
             f"zero_crossing_rate = {rate:g} /s cannot be met{_on_grid(problem)}: spectra of this "
             f"energy{under_cap} reach {least:.4g} to {most:.4g} /s. Choose a rate between those."
@@ -159,13 +168,21 @@ def _tied_optimum(
     return Solution(spread, vertex.level, vertex.tilt)
 
 
-def _log_slopes(problem: Problem, gain: Array, at: Solution, entropy: float) -> dict[str, float]:
-    """The optimum's derivative by the logarithm of each constraint, from the multipliers."""
+def _log_slopes(
+    problem: Problem, gain: Array, at: Solution, entropy: float, bounded: NDArray[np.bool_]
+) -> dict[str, float]:
+    """The optimum's derivative by the logarithm of each constraint, from the multipliers.
+
+    In the ``bounded`` bins, the cap is the upper bound.
+    """
     price = at.level + at.tilt * problem.offset - gain
-    cap_multiplier = np.maximum(at.spread / (1 + problem.cap) - price, 0.0)
+    by_cap = problem.share * problem.cap * np.maximum(at.spread / (1 + problem.cap) - price, 0.0)
+    by_floor = problem.floor * np.minimum(at.spread / (1 + problem.floor) - price, 0.0)
     return {
         "energy": at.level * problem.energy,
         "zero_crossing_rate": 2 * at.tilt * problem.energy,
         "entropy_rate": -at.spread * entropy,
-        "peak_psd": float(problem.share @ (cap_multiplier * problem.cap)),
+        "peak_psd": float(by_cap[~bounded].sum()),
+        "lower_bound": float(problem.share @ by_floor),
+        "upper_bound": float(by_cap[bounded].sum()),
     }

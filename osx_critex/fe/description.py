@@ -46,6 +46,11 @@ class Description:
     def dimensions(self) -> int:
         return self.coordinates.shape[1]
 
+    def period_along(self, axis: int) -> float:
+        """The longest of a mode with much mass along this axis (from 1), s."""
+        shares = self.participating_mass[:, min(axis, self.dimensions) - 1]
+        return self.periods[int(np.argmax(shares >= shares.max() / 2))]
+
 
 def describe(executor: Executor, model: Model) -> Description:
     """Refuses a mechanism and a model with no mass; a lack of damping is only a warning here."""

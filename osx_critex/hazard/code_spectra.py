@@ -1,7 +1,10 @@
-"""Design spectra: Iranian Standard 2800, or a user's table. Periods in s, accelerations in m/s²."""
+"""Codes' response spectra for 5% damping, or a user's. Periods in s, accelerations in m/s².
+
+docs/bounds.md says what each was checked against.
+"""
 
 from dataclasses import dataclass
-from typing import Literal
+from typing import Literal, Self
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -11,6 +14,7 @@ from osx_critex.errors import InputError
 from osx_critex.units import GRAVITY
 
 Soil = Literal["I", "II", "III", "IV"]
+Ground = Literal["A", "B", "C", "D", "E"]
 Frame = Literal["special", "intermediate", "ordinary"]
 
 ZONES = (0.35, 0.30, 0.25, 0.20)
@@ -28,6 +32,58 @@ _SOILS = {
     "III": (0.15, 0.7, (1.75, 1.1), (1.75, 1.1)),
     "IV": (0.15, 1.0, (2.25, 1.3), (1.75, 1.1)),
 }
+
+GROUNDS: dict[int, dict[Ground, tuple[float, float, float, float]]] = {
+    1: {
+        "A": (1.0, 0.15, 0.4, 2.0),
+        "B": (1.2, 0.15, 0.5, 2.0),
+        "C": (1.15, 0.2, 0.6, 2.0),
+        "D": (1.35, 0.2, 0.8, 2.0),
+        "E": (1.4, 0.15, 0.5, 2.0),
+    },
+    2: {
+        "A": (1.0, 0.05, 0.25, 1.2),
+        "B": (1.35, 0.05, 0.25, 1.2),
+        "C": (1.5, 0.1, 0.25, 1.2),
+        "D": (1.8, 0.1, 0.3, 1.2),
+        "E": (1.6, 0.05, 0.25, 1.2),
+    },
+}
+"""Eurocode 8's recommended S, TB, TC and TD, by the type of spectrum and of ground."""
+
+
+@dataclass(frozen=True)
+class PlateauSpectrum:
+    """The shape of ASCE 7 and Eurocode 8: from 0.4 of the ``plateau`` up to it, then 1/T and 1/T².
+
+    The three ``corners`` are the periods between those branches.
+
+    >>> (PlateauSpectrum.asce_7(1.0, 0.6, 8.0)([0.0, 0.3, 2.0, 12.0]) / GRAVITY).round(4).tolist()
+    [0.4, 1.0, 0.3, 0.0333]
+    """
+
+    plateau: float
+    corners: tuple[float, float, float]
+
+    def __post_init__(self) -> None:
+        if not 0 < self.corners[0] <= self.corners[1] <= self.corners[2]:
+            periods = ", ".join(f"{corner:.3g}" for corner in self.corners)
+            raise InputError(f"the spectrum's corner periods must rise, and are {periods} s.")
+
+    @classmethod
+    def asce_7(cls, sds: float, sd1: float, tl: float) -> Self:
+        """The two-period design spectrum; ``sds`` and ``sd1`` are in g."""
+        return cls(GRAVITY * sds, (0.2 * sd1 / sds, sd1 / sds, tl))
+
+    @classmethod
+    def eurocode_8(cls, ag: float, soil_factor: float, tb: float, tc: float, td: float) -> Self:
+        """The horizontal elastic spectrum of EN 1998-1:2004; ``ag`` is in g."""
+        return cls(2.5 * GRAVITY * ag * soil_factor, (tb, tc, td))
+
+    def __call__(self, period: ArrayLike) -> Array:
+        period, (first, second, third) = np.asarray(period, dtype=float), self.corners
+        fall = second / np.maximum(period, second) * third / np.maximum(period, third)
+        return np.asarray(self.plateau * np.interp(period, [0.0, first], [0.4, 1.0]) * fall)
 
 
 @dataclass(frozen=True)
@@ -76,6 +132,10 @@ class Standard2800:
         """The design acceleration C g."""
         return GRAVITY * self.coefficient(period)
 
+    def elastic(self, period: ArrayLike) -> Array:
+        """A B I g, which is of the ground motion whatever the frame."""
+        return GRAVITY * self.base_acceleration * self.importance * self.reflection(period)
+
     @staticmethod
     def drift_limit(storeys: int) -> float:
         """The most that Cd times the elastic drift ratio may be."""
@@ -105,4 +165,4 @@ class TabulatedDesignSpectrum:
         return np.interp(np.asarray(period, dtype=float), self.periods, self.accelerations)
 
 
-DesignSpectrum = Standard2800 | TabulatedDesignSpectrum
+DesignSpectrum = PlateauSpectrum | Standard2800 | TabulatedDesignSpectrum

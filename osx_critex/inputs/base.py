@@ -204,7 +204,9 @@ def _key(detail: ErrorDetails, document: object) -> str:
 def _sentence(key: str, detail: ErrorDetails) -> str:
     kind, given = detail["type"], detail["input"]
     if kind == "missing":
-        return f"{key} is {'missing. Add it' if isinstance(given, Mapping) else 'too short'}."
+        return (
+            f"{key} is {'missing. Add it' if isinstance(given, Mapping | None) else 'too short'}."
+        )
     if kind == "union_tag_not_found" and isinstance(given, Mapping):
         return f"{key}.kind is missing. Add it."
     if kind == "union_tag_invalid":

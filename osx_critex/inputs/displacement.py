@@ -4,9 +4,9 @@ from typing import Literal, Self
 
 from pydantic import Field, model_validator
 
-from osx_critex.hazard.code_spectra import Standard2800
+from osx_critex.hazard import code_spectra
 from osx_critex.inputs.analysis import SpectrumFamilyTable
-from osx_critex.inputs.design_spectrum import AnyDesignSpectrum
+from osx_critex.inputs.design_spectrum import AnyDesignSpectrum, Standard2800
 from osx_critex.inputs.excitation import Excitation
 from osx_critex.inputs.response import ResponseTable
 from osx_critex.inputs.structural import ModelStudy
@@ -43,12 +43,16 @@ class DisplacementStudy(ModelStudy):
     def drift_limit(self) -> float | None:
         """The study's own ratio, or else the standard's."""
         storeys = getattr(self.design_spectrum, "storeys", None)
-        return self.analysis.drift_limit or (storeys and Standard2800.drift_limit(storeys))
+        return self.analysis.drift_limit or (
+            storeys and code_spectra.Standard2800.drift_limit(storeys)
+        )
 
     @model_validator(mode="after")
     def _supported(self) -> Self:
         if self.excitation is None and self.design_spectrum is None:
             raise ValueError("give an [excitation], a [design_spectrum] or both")
+        if isinstance(self.design_spectrum, Standard2800):
+            self.design_spectrum.require_frame()
         searched = self.excitation is not None and self.excitation.spectrum is None
         if not searched and (idle := {"family", "critical_for"} & self.analysis.model_fields_set):
             raise ValueError(f"analysis.{min(idle)} has no effect, as no spectrum is searched for")
@@ -57,6 +61,10 @@ class DisplacementStudy(ModelStudy):
                 'an envelope and groups of supports need kind = "critical", which also takes '
                 "random parameters"
             )
+        if motion and (keys := motion.keys_beyond_steady):
+            raise ValueError(f'excitation.{keys[0]} needs kind = "critical"')
+        if motion:
+            motion.require_design_spectrum(self.design_spectrum)
         if motion and motion.angle == "worst":
             raise ValueError('excitation.angle must be a number here; kind = "critical" finds it')
         for response in self.response:

@@ -3,7 +3,7 @@
 import os
 from typing import Any, Literal
 
-from pydantic import Field, field_validator, model_validator
+from pydantic import Field, PositiveFloat, field_validator, model_validator
 
 from osx_critex.inputs.base import Table
 
@@ -28,6 +28,8 @@ class RecordEntry(Table):
     """Whether to correct the baseline."""
     band_pass_hz: tuple[float, float] | None = None
     """The corners of a filter, Hz; the baseline is then corrected too."""
+    scale: PositiveFloat | Literal["design-spectrum"] | None = None
+    """A factor on the accelerations, or "design-spectrum" to fit each to the study's."""
 
     @model_validator(mode="wrap")
     @classmethod
@@ -48,9 +50,10 @@ class Export(Table):
     """Whether to write the design-point motion."""
     samples: int = Field(default=0, ge=0)
     """How many samples of the critical process to write."""
-    formats: tuple[Literal["at2", "csv", "python", "tcl"], ...] = Field(
+    formats: tuple[Literal["at2", "csv", "txt", "python", "tcl"], ...] = Field(
         default=("at2", "csv", "python", "tcl"), min_length=1
     )
-    """AT2 in g, CSV in m/s², and OpenSees snippets in the model's units."""
+    """AT2 in g, CSV in m/s², one bare value a line (`txt`) in g, and OpenSees snippets in the
+    model's units."""
     dt: float | None = Field(default=None, gt=0, le=0.05)
     """Their time step, s; if absent, 0.005 or less as the band needs."""

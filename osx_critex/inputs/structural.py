@@ -8,6 +8,7 @@ from osx_critex.fe import Budget
 from osx_critex.fe.execution.budget import TASK_MINUTES
 from osx_critex.inputs.analysis import SIMULATED, Analysis, AnalysisTable
 from osx_critex.inputs.base import Study, Table
+from osx_critex.inputs.design_spectrum import AnyDesignSpectrum
 from osx_critex.inputs.excitation import Excitation
 from osx_critex.inputs.model import ModelTable
 from osx_critex.inputs.records import Export
@@ -87,6 +88,13 @@ class StructuralStudy(ShakenStudy):
     """The search through transient analyses."""
     export: Export | None = None
     """Accelerograms to write."""
+    design_spectrum: AnyDesignSpectrum | None = None
+    """A code's spectrum, to bound the motion, to scale records or to compare with."""
+
+    @model_validator(mode="after")
+    def _has_design_spectrum(self) -> Self:
+        self.excitation.require_design_spectrum(self.design_spectrum)
+        return self
 
     @model_validator(mode="after")
     def _driver_suits(self) -> Self:

@@ -15,6 +15,7 @@ from osx_critex.motion.evolution import Evolution, HighFrequencyDecay, Tabulated
 _SEARCH_ONLY = (
     *("zero_crossing_rate", "entropy_rate", "peak_psd", "reference_psd"),
     *("preset", "records", "estimate", "support", "coherence"),
+    *("bounds", "spread", "scaling_periods"),
 )
 _PERIODS = (0.05, 0.07, 0.1, 0.15, 0.2, 0.25, 0.3, 0.4, 0.5, 0.6, 0.75, 1.0, 1.5, 2.0, 3.0, 4.0)
 
@@ -68,6 +69,8 @@ class ComponentsTable(Table):
 class VibrationExcitation(Excitation):
     """A given ground motion. The keys that bound a search, `records` and `support` are refused."""
 
+    duration: float = Field(gt=0, le=3600)
+    """How long the response is observed, s."""
     modulation: Literal["after", "before"] = "after"
     """Whether the envelope and evolution act after the spectrum's filter, or before it, on its
     white noise."""
@@ -86,6 +89,9 @@ class VibrationExcitation(Excitation):
             raise ValueError(
                 'a vibration study needs a spectrum, such as { kind = "kanai-tajimi" }'
             )
+        for name, own in (("directions", "components"), ("significant_duration", "an envelope")):
+            if getattr(self, name):
+                raise ValueError(f"a vibration study takes {own} in place of {name}")
         for name in _SEARCH_ONLY:
             if getattr(self, name) != Excitation.model_fields[name].default:
                 raise ValueError(f"{name} has no effect in a vibration study. Remove it")

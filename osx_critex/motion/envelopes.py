@@ -12,6 +12,7 @@ from osx_critex.errors import InputError
 from osx_critex.motion.quadrature import panel_integral
 
 _PANELS = 400
+_USUAL_RATES = 0.13, 0.5
 
 
 @dataclass(frozen=True)
@@ -37,6 +38,12 @@ class Envelope(ABC):
         edges = duration * np.linspace(0.0, 1.0, _PANELS + 1) ** 3
         edges = np.union1d(edges, [corner for corner in self.corners if corner < duration])
         return panel_integral(lambda time: self(time) ** 2, edges)
+
+    def arrivals(self, shares: ArrayLike, duration: float) -> Array:
+        """When these shares of the `energy` within ``duration`` have arrived, s."""
+        time = duration * np.linspace(0.0, 1.0, 50 * _PANELS) ** 2
+        energy = np.append(0.0, np.cumsum(self((time[1:] + time[:-1]) / 2) ** 2 * np.diff(time)))
+        return np.asarray(np.interp(np.multiply(shares, energy[-1]), energy, time))
 
     def strong_duration(self, duration: float) -> float:
         """How long shaking at the envelope's peak would take to give the same energy, s."""
@@ -72,6 +79,17 @@ class Exponential(Envelope):
         ratio = decay / rise
         return cls(1 / ((1 - ratio) * ratio ** (ratio / (1 - ratio))), decay, rise)
 
+    @classmethod
+    def of_significant_duration(cls, seconds: float) -> "Exponential":
+        """Abbas and Manohar's shape at unit peak, with so long from 5% to 95% of its energy.
+
+        >>> np.diff(Exponential.of_significant_duration(12.0).arrivals([0.05, 0.95], 99.0)).round(2)
+        array([12.])
+        """
+        start, end = cls.of_unit_peak(*_USUAL_RATES).arrivals([0.05, 0.95], 200.0)
+        decay, rise = (float(rate * (end - start) / seconds) for rate in _USUAL_RATES)
+        return cls.of_unit_peak(decay, rise)
+
     def _shape(self, time: Array) -> Array:
         growth = -np.expm1((self.decay - self.rise) * time)
         return self.amplitude * np.exp(-self.decay * time) * growth
@@ -93,6 +111,13 @@ class Iyengar(Envelope):
         )
         _require(0 < self.decay < math.inf, "a positive decay")
         _require(self.power in (1, 2), "a power of 1 or 2")
+
+    @classmethod
+    def of_significant_duration(cls, seconds: float) -> "Iyengar":
+        """t exp(−c t²) at unit peak, with so long from 5% to 95% of its energy."""
+        start, end = cls(0.0, 1.0, 0.5, 2.0).arrivals([0.05, 0.95], 10.0)
+        peak_time = float(seconds / (end - start))
+        return cls(0.0, math.exp(0.5) / peak_time, 0.5 / peak_time**2, 2.0)
 
     def _shape(self, time: Array) -> Array:
         return (self.start + self.slope * time) * np.exp(-self.decay * time**self.power)

@@ -1,7 +1,6 @@
 """A spectrum given as a table: points to join with straight lines, or bins."""
 
-import csv
-import io
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Self
@@ -10,10 +9,10 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from osx_critex.arrays import Array
-from osx_critex.errors import InputError
+from osx_critex.errors import InputError, about
 from osx_critex.motion.site_spectra import SiteSpectrum
 from osx_critex.motion.spectrum import Grid, Spectrum
-from osx_critex.text import read_text
+from osx_critex.text import csv_rows, read_text
 
 
 @dataclass(frozen=True, eq=False)
@@ -80,26 +79,53 @@ class Tabulated(SiteSpectrum):
 def read_spectrum(path: Path) -> Tabulated:
     """A CSV file with the columns ``omega`` and ``psd``; with ``d_omega``, its rows are bins."""
     text = read_text(path)
-    try:
-        columns = _columns(text)
-        if "d_omega" not in columns:
-            return Tabulated(columns["omega"], columns["psd"])
-        grid = Grid(columns["omega"], columns["d_omega"])
-        return Tabulated.from_bins(Spectrum(grid, columns["psd"]))
-    except (InputError, csv.Error) as error:
-        raise InputError(f"{path}: {error}") from None
+    with about(path):
+        return _tabulated(_columns(text, ["psd"]), "psd")
 
 
-def _columns(text: str) -> dict[str, Array]:
-    lines = enumerate(csv.reader(io.StringIO(text, newline="")), 1)
-    rows = [(n, row) for n, row in lines if "".join(row).strip() and not row[0].startswith("#")]
-    heading = [cell.strip().lower() for cell in rows[0][1]] if rows else []
-    if not {"omega", "psd"} <= set(heading) or len(rows) < 2:
+def read_bounds(path: Path) -> tuple[Tabulated | None, Tabulated | None]:
+    """The same with the columns ``lower`` and ``upper``, of which one may be absent or empty."""
+    text = read_text(path)
+    with about(path):
+        return tabulated_bounds(_columns(text, ["upper", "lower"]))
+
+
+def tabulated_bounds(columns: Mapping[str, Array]) -> tuple[Tabulated | None, Tabulated | None]:
+    """The lower and the upper, from columns as `read_bounds` takes them."""
+    omega = columns["omega"]
+    if len(omega) < 2 or any(len(values) != len(omega) for values in columns.values()):
+        raise InputError("bounds need two or more frequencies, and a value at each.")
+    if (np.diff(omega) < 0).any():
+        raise InputError("the frequencies of the bounds must rise.")
+    lower, upper = columns.get("lower", 0 * omega), columns.get("upper", omega + np.inf)
+    if (crossed := np.flatnonzero(lower > upper * (1 + 1e-9))).size:
         raise InputError(
-            "a spectrum needs the heading omega,psd (rad/s and m²/s³, separated by commas) "
-            "and rows of numbers under it."
+            f"at {omega[crossed[0]] / (2 * np.pi):.4g} Hz the lower bound, {lower[crossed[0]]:g}, "
+            f"is above the upper, {upper[crossed[0]]:g}."
         )
-    names = [name for name in ("omega", "psd", "d_omega") if name in heading]
+    least, most = (_tabulated(columns, n) if n in columns else None for n in ("lower", "upper"))
+    return least, most
+
+
+def _tabulated(columns: Mapping[str, Array], name: str) -> Tabulated:
+    if "d_omega" not in columns:
+        return Tabulated(columns["omega"], columns[name])
+    return Tabulated.from_bins(Spectrum(Grid(columns["omega"], columns["d_omega"]), columns[name]))
+
+
+def _columns(text: str, densities: Sequence[str]) -> dict[str, Array]:
+    """``omega``, any ``d_omega``, and those of the ``densities`` that are not wholly empty."""
+    rows = csv_rows(text)
+    heading = [cell.strip().lower() for cell in rows[0][1]] if rows else []
+    filled = {
+        n for _, row in rows[1:] for n, cell in zip(heading, row, strict=False) if cell.strip()
+    }
+    if "omega" not in heading or not filled & {*densities}:
+        raise InputError(
+            f"a spectrum needs the heading omega,{','.join(densities)} (rad/s and m²/s³, "
+            "separated by commas) and rows of numbers under it."
+        )
+    names = ["omega", *(n for n in densities if n in filled), *{"d_omega"} & {*heading}]
     values = np.empty((len(names), len(rows) - 1))
     for index, (line, row) in enumerate(rows[1:]):
         try:

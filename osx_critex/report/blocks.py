@@ -2,10 +2,13 @@
 
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
+from typing import Any
 
 import pandas as pd
 from matplotlib.axes import Axes
+from matplotlib.axis import Axis
 from matplotlib.figure import Figure
+from matplotlib.ticker import LogLocator, NullFormatter
 
 
 @dataclass(frozen=True)
@@ -54,6 +57,20 @@ def new_figure(rows: int = 1, *, sharex: bool = True) -> tuple[Figure, list[Axes
     return figure, axes
 
 
+def plain_ticks(*axes: Axis) -> None:
+    """1, 2, 5, 10 on logarithmic axes."""
+    for axis in axes:
+        axis.set_major_locator(LogLocator(subs=(1, 2, 5)))
+        axis.set_major_formatter("{x:g}")
+        axis.set_minor_formatter(NullFormatter())
+
+
+def input_name(result: Mapping[str, Any], number: int) -> str:
+    """Of the input with this number, from 1."""
+    axes = (result.get("excitation") or {}).get("directions")
+    return f"direction {axes[number - 1]}" if axes else f"group {number}"
+
+
 def filled(table: pd.DataFrame) -> pd.DataFrame:
     """Without the columns that do not apply to this result."""
     return table.dropna(axis=1, how="all")
@@ -69,11 +86,17 @@ def with_unit(response: Mapping[str, object]) -> str:
     return f"{response['name']} ({response['unit']})"
 
 
-def plot_inputs(ax: Axes, along: pd.Series, table: pd.DataFrame, linewidth: float = 0.8) -> None:
+def plot_inputs(
+    ax: Axes,
+    result: Mapping[str, Any],
+    along: pd.Series,
+    table: pd.DataFrame,
+    linewidth: float = 0.8,
+) -> None:
     """The ``ground_`` columns of a table."""
     inputs = table.filter(regex="^ground_")
-    for name, values in inputs.items():
-        ax.plot(along, values, linewidth=linewidth, label=name.replace("ground_", "group "))
+    for number, name in enumerate(inputs, 1):
+        ax.plot(along, inputs[name], linewidth=linewidth, label=input_name(result, number))
     if inputs.shape[1] > 1:
         ax.legend()
 

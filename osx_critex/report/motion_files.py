@@ -3,13 +3,15 @@
 import textwrap
 from collections.abc import Iterable, Iterator
 
-from osx_critex.analysis.export import FOLDER, ExportedMotions, loading_remarks
+import pandas as pd
+
+from osx_critex.analysis.export import DESIGN_POINT, FOLDER, ExportedMotions, loading_remarks
 from osx_critex.fe import Model
 from osx_critex.fe.damping import damped_as_asked
 from osx_critex.fe.journal import Argument, Command
 from osx_critex.fe.transient import Transcript
 from osx_critex.motion import Record
-from osx_critex.motion.records.writing import at2_text, csv_text
+from osx_critex.motion.records.writing import at2_text, csv_text, values_text
 from osx_critex.report.wording import sentence
 
 _IMPORT = "import openseespy.opensees as ops"
@@ -25,14 +27,28 @@ def motion_files(exported: ExportedMotions) -> dict[str, bytes]:
         title = f"{motion.name.replace('_', ' ').capitalize()} of a critical earthquake study"
         for name, record in motion.files(exported.formats).items():
             if record is not None:
-                texts[name] = at2_text(record, title) if name.endswith("AT2") else csv_text(record)
+                write = {"csv": csv_text, "txt": values_text}.get(name[-3:])
+                texts[name] = write(record) if write else at2_text(record, title)
             else:
                 snippet = _python_snippet if name.endswith("py") else _tcl_snippet
                 lines = snippet(motion.transcript, motion.records[0])
                 texts[name] = "\n".join([*_comments(title, motion.transcript, model), *lines, ""])
+    if suite := [*_suite(exported)]:
+        texts[f"{FOLDER}/suite.csv"] = pd.DataFrame(suite).to_csv(index=False, lineterminator="\n")
     if "python" in exported.formats:
         texts[f"{FOLDER}/model.py"] = _model_script(model)
     return {name: text.encode() for name, text in texts.items()}
+
+
+def _suite(exported: ExportedMotions) -> Iterator[dict[str, object]]:
+    """A row for each input of each sample, with what a script needs to loop over the files."""
+    for motion in (one for one in exported.motions if one.name != DESIGN_POINT):
+        files = motion.files(exported.formats)
+        for record in motion.records:
+            own = (name.removeprefix(f"{FOLDER}/") for name in files if files[name] is record)
+            if names := {name[-3:].lower(): name for name in own}:
+                known = {"motion": motion.name, "input": record.channel}
+                yield {**known, "dt": record.dt, "samples": record.samples, **names}
 
 
 def _comments(title: str, transcript: Transcript, model: Model) -> list[str]:

@@ -5,10 +5,14 @@ import math
 from collections.abc import Sequence
 from typing import Any
 
+from osx_critex.analysis.bounds import timing_of
+from osx_critex.inputs import Excitation, RecordEntry
 from osx_critex.motion import estimate_constraints
+from osx_critex.motion.records.bounds import record_bounds, shortest_record
 from osx_critex.motion.records.measures import Measures, StrongMotion
 from osx_critex.motion.records.response_spectrum import ResponseSpectrum
 from osx_critex.motion.spectrum import REFERENCE_PSD
+from osx_critex.study.starter import records_key
 from osx_critex.units import GRAVITY
 
 _STRONG_KEYS = (
@@ -113,8 +117,31 @@ def _fitted(template: str, fit: dict[str, Any]) -> str:
     return f"{template.format(**fit)} (misfit {fit['misfit']:.0%})"
 
 
+def bounds_text(
+    measured: Sequence[Measures], band_hz: tuple[float, float], entries: Sequence[RecordEntry]
+) -> str:
+    """The keys that bound a study's spectrum by these records, and what they then give."""
+    used = [one.record for one in measured if one.strong and not one.record.vertical]
+    if not used:
+        return ""
+    excitation = Excitation(bounds="records", band_hz=band_hz, records=tuple(entries))
+    timing = timing_of(excitation, used)
+    assert timing.envelope is not None
+    found = record_bounds(used, excitation.band, timing.envelope.energy(timing.duration))
+    shortest, seconds = shortest_record(used)
+    lines = [
+        "# To bound a study's spectrum by these records, put this in its excitation. It gives",
+        f"# an energy of {found.energy:.4g} m²/s⁴ and a duration of {timing.duration:g} s.",
+        f"# The significant duration is {seconds:.3g} s, that of {shortest.label}.",
+        'bounds = "records"',
+        f"band_hz = [{band_hz[0]!r}, {band_hz[1]!r}]",
+        f"{records_key(entries)}  # paths start from the study file's folder",
+    ]
+    return "\n".join(lines)
+
+
 def excitation_text(measured: Sequence[Measures], band_hz: tuple[float, float]) -> str:
-    """The ``[excitation]`` block of a stationary study, ready to paste."""
+    """The ``[excitation]`` block of a stationary study with no bounds, ready to paste."""
     used = [(one.record, one.strong) for one in measured if one.strong and not one.record.vertical]
     if not used:
         return "No horizontal channel has a spectrum, so there is no [excitation] block."
@@ -133,6 +160,7 @@ def excitation_text(measured: Sequence[Measures], band_hz: tuple[float, float]) 
         f"# peak_psd = {_rounded(estimate.peak_psd, up=True)}": "m²/s³, the largest; optional",
     }
     lines = [f"# From {len(used)} of {len(measured)} channels; vertical ones are left out."]
+    lines.append("# Or, as the papers' constraints, which allow far stronger resonance:")
     lines += [f"# {warning}" for warning in estimate.warnings]
     keys = [f"{entry:<29} # {note}" if note else entry for entry, note in entries.items()]
     return "\n".join([*lines, "[excitation]", *keys])

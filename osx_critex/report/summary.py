@@ -1,6 +1,7 @@
 """The few facts that head the report and the terminal summary."""
 
 import textwrap
+from collections.abc import Iterator
 from typing import Any
 
 from osx_critex.fe.responses import RATIO
@@ -32,6 +33,8 @@ def key_facts(result: Result) -> list[tuple[str, str]]:
     simulated = (data.get("search") or {}).get("objective") == "simulated-probability"
     if data.get("optimality_gap") is not None and not simulated:
         facts.append(("Optimality gap", f"{data['optimality_gap']:.1e} of the proven bound"))
+    if rows := (data.get("credibility") or {}).get("amplification"):
+        facts += _amplification_lines(rows)
     if fit := data.get("surrogate"):
         facts.append(("Surrogate", _fit_line(fit)))
     verification = (data.get("best_so_far") or data).get("verification") or {}
@@ -42,6 +45,22 @@ def key_facts(result: Result) -> list[tuple[str, str]]:
         uses = (f"{count:,} for {use.replace('_', ' ')}" for use, count in spent.items())
         facts.append(("FE analyses", ", ".join(uses)))
     return facts
+
+
+def _amplification_lines(rows: list[dict[str, Any]]) -> Iterator[tuple[str, str]]:
+    """The largest over the records, and over the code."""
+    references = {
+        "records": "its largest under a record",
+        "design-spectrum": "that under the code's spectrum",
+    }
+    for over, reference in references.items():
+        if own := [
+            (row["ratio"], row["response"]) for row in rows if row["over"] == over and row["ratio"]
+        ]:
+            ratio, name = max(own)
+            yield "Amplification", f"the median peak of {name} is {ratio:.2f} times {reference}"
+    if not any(row["ratio"] for row in rows):
+        yield "Amplification", "none, since a peak to compare is a collapse or a failed analysis"
 
 
 def _fit_line(fit: dict[str, Any]) -> str:

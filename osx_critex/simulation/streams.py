@@ -20,6 +20,8 @@ class Stream(StrEnum):
     SAMPLE = "sample"
     TIMING = "timing"
     EXPORT = "export"
+    CREDIBILITY = "credibility"
+    UNDER_CODE = "under the code"
     FRAGILITY = "fragility"
     CAPACITIES = "capacities"
     STIFFNESS = "stiffness"

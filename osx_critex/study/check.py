@@ -4,7 +4,7 @@ from collections.abc import Mapping
 from dataclasses import dataclass
 from os import PathLike
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from osx_critex.analysis.structure import LoadedModel
 from osx_critex.errors import InputError, about
@@ -16,6 +16,9 @@ from osx_critex.study.document import read_document
 from osx_critex.study.reading import Document, parse_study
 from osx_critex.study.writing import Writer
 from osx_critex.units import Units
+
+if TYPE_CHECKING:
+    from osx_critex.study.starter import StarterMotion
 
 _STAND_IN_UNITS = "N-m"  # periods, masses and damping ratios do not depend on them
 
@@ -40,7 +43,7 @@ class Examined(LoadedModel):
         """The axis that points up, from 0."""
         return self.weighing.vertical
 
-    def data(self, forecast: bool) -> dict[str, Any]:
+    def data(self, forecast: bool, motion: "StarterMotion | None" = None) -> dict[str, Any]:
         """What ``check --json`` prints. Masses and weights are in the model's units."""
         from osx_critex.study.forecast import forecast_of
 
@@ -63,7 +66,7 @@ class Examined(LoadedModel):
             "left_out": self.journal.left_out,
             "files": self.journal.files,
             "warnings": [*self.journal.notes, *found.warnings, *weighing.warnings(self.units)],
-            "forecast": forecast_of(self) if forecast else None,
+            "forecast": forecast_of(self, motion) if forecast else None,
         }
         return Writer().plain(data)
 

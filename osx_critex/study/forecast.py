@@ -12,7 +12,7 @@ from osx_critex.fe import open_executor
 from osx_critex.fe.execution.forecast import Forecast
 from osx_critex.study.check import Examined
 from osx_critex.study.reading import Document, budget_of, kind_of, parse_study
-from osx_critex.study.starter import starter_text
+from osx_critex.study.starter import StarterMotion, starter_text
 from osx_critex.units import Units
 
 _WITH_TRANSIENTS = ("critical", "reliability", "risk", "vibration")
@@ -22,7 +22,7 @@ class _Told(Exception):
     """Ends a study at its forecast."""
 
 
-def forecast_of(examined: Examined) -> dict[str, Any] | None:
+def forecast_of(examined: Examined, motion: StarterMotion | None = None) -> dict[str, Any] | None:
     """``forecast`` of ``check --json``: of the study, or else of the model's starter study.
 
     A linear model needs no transient analyses, and has none. Where the study cannot begin,
@@ -37,7 +37,7 @@ def forecast_of(examined: Examined) -> dict[str, Any] | None:
     units = examined.units or (likely and Units.parse(f"N-{likely}"))
     if not units:
         return {"of": "the starter study", "text": "Give --units for one."}
-    study = tomllib.loads(starter_text(examined, units, Path.cwd()))
+    study = tomllib.loads(starter_text(examined, units, Path.cwd(), motion))
     study["model"]["units"] = str(units)
     return _begun(study, Path.cwd(), "the starter study")
 

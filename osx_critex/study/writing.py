@@ -89,7 +89,8 @@ def _provenance(study: Study, hashes: Mapping[str, str]) -> dict[str, object]:
     resolved = study.model_dump(exclude_none=True)
     for response in resolved.get("response", ()):
         response.setdefault("query", ["force"])  # format 1 lists it for every kind of response
-    resolved.get("design_spectrum", {}).setdefault("importance", 1.0)  # and for every spectrum
+    if resolved.get("design_spectrum", {}).get("kind") == "table":
+        resolved["design_spectrum"]["importance"] = 1.0  # and this for a table too
     libraries = {name: metadata.version(name) for name in _LIBRARIES}
     return {
         "study": resolved,

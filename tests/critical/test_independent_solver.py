@@ -11,14 +11,15 @@ from osx_critex.critical.coherence import CoherenceBounds
 from osx_critex.critical.constraints import Constraints
 from osx_critex.critical.matrix import worst_matrix
 from osx_critex.critical.worst import worst_spectrum
-from osx_critex.motion.spectrum import Grid
+from osx_critex.motion.spectrum import Grid, Spectrum
+from osx_critex.motion.tabulated import Tabulated
 
-OPTIONAL = ("zero_crossing_rate", "entropy_rate", "peak_psd")
+OPTIONAL = ("zero_crossing_rate", "entropy_rate", "peak_psd", "bounds")
 COMBINATIONS = [
     pytest.param(names, id="+".join(("energy", *names)))
     for names in (
         [name for name, chosen in zip(OPTIONAL, choice, strict=True) if chosen]
-        for choice in product((False, True), repeat=3)
+        for choice in product((False, True), repeat=4)
     )
 ]
 # Clarabel is asked for 1e-10, and may stop at 1e-8. Its duals have about half the digits.
@@ -53,7 +54,8 @@ class Programme:
         bins, share = len(grid), grid.d_omega / (given.band[1] - given.band[0])
         mean = mean_psd(given)
         equal, above = [clarabel.ZeroConeT(1)], [clarabel.NonnegativeConeT(bins)]
-        self.require(above, 0.0, x)
+        lower, upper = bounds_of(given, grid)
+        floor = self.require(above, -lower / mean, x)
         energy = self.require(equal, 1.0, -share @ x)
         slopes = {"energy": [(energy, 1.0)]}
         if given.zero_crossing_rate:  # ∫ ω² S dω = E₀ (2π n₀)²
@@ -61,6 +63,9 @@ class Programme:
             row = self.require(equal, 1.0, -(share * squares) @ x)
             slopes["energy"].append((row, 1.0))
             slopes["zero_crossing_rate"] = [(row, 2.0)]
+        if given.upper_bound:
+            slopes["lower_bound"] = [(floor, -lower / mean)]
+            slopes["upper_bound"] = [(self.require(above, upper / mean, -x), upper / mean)]
         if given.peak_psd:
             cap = given.peak_psd / mean
             slopes["peak_psd"] = [(self.require(above, cap, -x), cap)]
@@ -89,13 +94,20 @@ class Programme:
         assert str(found.status) in ("Solved", "AlmostSolved")
         duals = scale * np.array(found.z)
         return -scale * found.obj_val, {
-            name: sum(rate * duals[rows].sum() for rows, rate in parts)
+            name: sum((rate * duals[rows]).sum() for rows, rate in parts)
             for name, parts in slopes.items()
         }
 
 
 def mean_psd(given):
     return given.energy / (given.band[1] - given.band[0])
+
+
+def bounds_of(given, grid):
+    """Those of `random_constraints` are level over each bin."""
+    if given.upper_bound is None:
+        return np.zeros(len(grid)), np.inf
+    return given.lower_bound(grid.omega), given.upper_bound(grid.omega)
 
 
 def random_grid(rng, bins):
@@ -113,12 +125,17 @@ def random_constraints(rng, grid, band, names):
         "entropy_rate": entropy * rng.uniform(0.8, 0.99),
         "peak_psd": psd.max() * rng.uniform(1.01, 1.3),
     }
-    return Constraints(band, energy, reference_psd=reference, **{n: values[n] for n in names})
+    chosen = {name: values[name] for name in names if name != "bounds"}
+    for name, factors in (("lower_bound", (0.0, 0.9)), ("upper_bound", (1.05, 3.0))):
+        bound = Tabulated.from_bins(Spectrum(grid, psd * rng.uniform(*factors, len(grid))))
+        chosen |= {name: bound} if "bounds" in names else {}
+    return Constraints(band, energy, reference_psd=reference, **chosen)
 
 
 def assert_admissible(psd, grid, given):
     variances, width = psd * grid.d_omega, given.band[1] - given.band[0]
-    assert psd.min() >= 0
+    lower, upper = bounds_of(given, grid)
+    assert (psd >= lower * (1 - ACCURACY)).all() and (psd <= upper * (1 + ACCURACY)).all()
     assert variances.sum() == pytest.approx(given.energy, rel=ACCURACY)
     if rate := given.zero_crossing_rate:
         second_moment = given.energy * (2 * np.pi * rate) ** 2
@@ -158,7 +175,7 @@ def test_the_worst_spectrum(names, seed):
 
 
 @pytest.mark.parametrize("names", COMBINATIONS)
-@pytest.mark.parametrize(("seed", "coherence"), [(0, 1.0), (1, 0.8), (2, 0.3)])
+@pytest.mark.parametrize(("seed", "coherence"), [(0, 1.0), (1, 0.8), (2, 0.3), (3, 0.0)])
 def test_the_worst_matrix_of_two_supports_with_their_own_spectra(names, seed, coherence):
     rng = np.random.default_rng(seed)
     grid, band = random_grid(rng, bins := 25)

@@ -56,7 +56,7 @@ def test_the_first_screen_holds_the_verdict_and_names_stay_text(oscillator_study
     assert seen["title"] == NAME
     assert result["verdict"] in seen["text"]
     assert f"Response {NAME}" in seen["text"]
-    assert len(seen["images"]) == 3
+    assert len(seen["images"]) == 4
     assert min(seen["images"]) > 500
     assert seen["lowest"] < 768
     assert seen["overflow"] == seen["fetched"] == seen["links"] == 0

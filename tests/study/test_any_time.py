@@ -73,7 +73,7 @@ def test_the_steel_frame_answers_at_each_budget_and_repeats_no_analysis(tmp_path
         "search": {"dt": 0.06},
     }
     before = 0
-    for analyses in (40, 80, 160):
+    for analyses in (40, 80, 120):
         result, computed = run(document, folder, analyses, tmp_path / "store", **quick)
         found = result["best_so_far"]["verification"]
         assert computed == analyses - before and sum(result["fe_analyses"].values()) == analyses

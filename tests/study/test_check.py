@@ -82,7 +82,8 @@ def test_the_starter_study_runs(examined, tmp_path):
     study = tmp_path / "studies" / "first.toml"
     write_starter(examined, study)
     document = tomllib.loads(study.read_text(encoding="utf-8"))
-    assert (document["response"][0]["node"], document["excitation"]["direction"]) == (7, 1)
+    assert [(one["node"], one["dof"]) for one in document["response"]] == [(7, 1), (7, 3)]
+    assert document["excitation"]["directions"] == [1, 3]
     document["model"]["script"] = study.parent / document["model"]["script"]
     assert run(document, workers=1).converged
     with pytest.raises(InputError, match="exists already"):

@@ -162,6 +162,13 @@ CODE = {"kind": "standard-2800", "base_acceleration": 0.35, "soil": "II"}
 FRAME = {"design_spectrum": {**CODE, "frame": "special"}}
 FACTORS = {"design_spectrum": {**CODE, "ru": 5.0, "cd": 4.0}}
 TABULATED = {"kind": "table", "periods": [0.1, 3.0], "accelerations": [5.0, 2.0]}
+ASCE = {"kind": "asce-7", "sds": 0.4, "sd1": 0.3, "tl": 4.0}
+EUROCODE = {"design_spectrum": {"kind": "eurocode-8", "ag": 0.2, "ground": "B"}}
+BY_CODE = {"design_spectrum": ASCE, "excitation.bounds": "design-spectrum"}
+BY_CODE |= {"excitation.energy": None, "excitation.entropy_rate": None}
+BOUNDS = {"frequencies_hz": [0.5, 2.0], "upper": [0.4, 0.2]}
+BOUNDED = {"excitation.bounds": BOUNDS}
+SCALED = {"design_spectrum": ASCE, "excitation.records": [{**RECORD, "scale": "design-spectrum"}]}
 SCRIPTED = {**HAZARD, "hazard.attenuation": {"script": "near.py", "function": "rock"}}
 SPECTRA = {"analysis.response_spectrum": {"periods": [0.5]}}
 PLASTIC = {"analysis.elasto_plastic": {"yield_level": 0.03}}
@@ -281,6 +288,17 @@ TRIALS = {
     "export.dt": Trial(0.02, EXPORT),
     "excitation": Trial(MOTION, where={"displacement-index": {**FRAME, "excitation": None}}),
     "excitation.direction": Trial(2),
+    "excitation.directions": Trial([1, 2]),
+    "excitation.duration": Trial(2.0, {"excitation.significant_duration": 0.6}),
+    "excitation.significant_duration": Trial(0.6),
+    "excitation.bounds": Trial(BOUNDS),
+    "excitation.bounds.frequencies_hz": Trial([0.5, 3.0], BOUNDED),
+    "excitation.bounds.upper": Trial([0.2, 0.2], BOUNDED),
+    "excitation.bounds.lower": Trial([0.05, 0.05], BOUNDED),
+    "excitation.bounds.path": Trial("wide.csv", {"excitation.bounds": {"path": "tight.csv"}}),
+    "excitation.spread": Trial(1.2, BY_CODE),
+    "excitation.scaling_periods": Trial([0.3, 0.6], SCALED),
+    "excitation.records[1].scale": recorded(2.0),
     "excitation.angle": Trial(30.0),
     "excitation.vertical": Trial(2, {"excitation.angle": 30.0}),
     "excitation.band_hz": Trial([0.5, 1.5]),
@@ -351,6 +369,10 @@ TRIALS = {
         [[1.0, 0.5], [0.5, 1.0]], {"excitation.components": {"ratios": [1.0, 0.5]}}
     ),
     "design_spectrum": Trial(TABULATED),
+    "design_spectrum<eurocode-8>.type": Trial(2, EUROCODE),
+    "design_spectrum<eurocode-8>.importance": Trial(1.4, EUROCODE),
+    "design_spectrum<eurocode-8>.soil_factor": Trial(1.5, EUROCODE),
+    "design_spectrum<eurocode-8>.corner_periods": Trial([0.1, 0.3, 2.5], EUROCODE),
     "design_spectrum<standard-2800>.importance": Trial(1.4, FRAME),
     "design_spectrum<standard-2800>.frame": Trial("ordinary", FRAME),
     "design_spectrum<standard-2800>.ru": Trial(3.0, FACTORS),
@@ -420,6 +442,7 @@ def optional_keys(table, path=""):
         key = f"{path}.{name}".removeprefix(".")
         held = [*tables_in(about.annotation, key)]
         needs = any(one.is_required() for _, t in held for one in t.model_fields.values())
+        needs |= name in ("excitation", "bounds")  # one of several, which no field shows
         if name != "kind" and not about.is_required() and (needs or not held):
             yield key
         for inner, member in held:
@@ -472,6 +495,8 @@ def folder(tmp_path_factory):
     np.savetxt(folder / "record.txt", np.random.default_rng(1).normal(0.1, 4.0, (150, 2)))
     for name, rate in (("low", 0.1), ("high", 0.2)):
         (folder / f"{name}.csv").write_text(f"level,annual_rate\n0.1,{rate}\n10,1e-6\n")
+    for name, upper in (("tight", 0.2), ("wide", 0.4)):
+        (folder / f"{name}.csv").write_text(f"omega,upper\n0,{upper}\n20,{upper}\n")
     for name, power in (("near", 2.0), ("far", 1.8)):
         law = "def {}(m, r):\n    return {} * 2.2**m / r**{}\n"
         text = law.format("rock", 20, power) + law.format("soil", 30, power)

@@ -7,7 +7,7 @@ from pathlib import Path
 import numpy as np
 import pytest
 
-from osx_critex.analysis import accelerograms
+from osx_critex.analysis.accelerograms import Accelerograms
 from osx_critex.analysis.context import Context
 from osx_critex.analysis.export import export_motions, export_step
 from osx_critex.analysis.failure import study_problem
@@ -17,6 +17,7 @@ from osx_critex.bundled import MODELS
 from osx_critex.errors import InputError
 from osx_critex.fe.transient import GroundMotion, History
 from osx_critex.inputs import Export
+from osx_critex.motion.harmonic import HarmonicSeries, coefficients
 from osx_critex.motion.records import Record, read_records
 from osx_critex.motion.records.processing import integrate
 from osx_critex.motion.records.response_spectrum import response_spectrum
@@ -147,10 +148,10 @@ def test_each_group_of_supports_has_its_own_files(context):
 def test_correction_keeps_the_displacements_of_supports(context):
     _, study, matrix = two_supports()
     study["excitation"]["duration"] = 20.0
-    series = accelerograms.harmonic_series(problem_of(study, context).earthquake, matrix, 0.005)
-    (records,) = accelerograms.samples(series, matrix, 1, np.random.default_rng(3))
+    drawn = Accelerograms(problem_of(study, context).earthquake, matrix, 0.005)
+    (records,) = drawn.samples(1, np.random.default_rng(3))
     u = np.random.default_rng(3).standard_normal(4 * len(GRID))
-    meant = series.displacement(accelerograms.coefficients(matrix, u))
+    meant = HarmonicSeries(GRID, records[0].time).displacement(coefficients(matrix, u))
     moved = integrate(np.array([record.acceleration for record in records]), 0.005)[1]
     assert np.abs(moved - meant)[:, 400:-400].max() < 0.01 * np.abs(meant).max()
 
@@ -189,8 +190,7 @@ def test_a_search_hands_over_its_own_design_point(context):
 def test_samples_have_the_energy_of_the_spectrum(context):
     earthquake = problem_of(document(duration=12.0), context).earthquake
     matrix = SpectralMatrix.of(SPECTRUM)
-    series = accelerograms.harmonic_series(earthquake, matrix, 0.02)
-    drawn = accelerograms.samples(series, matrix, 200, np.random.default_rng(1))
+    drawn = Accelerograms(earthquake, matrix, 0.02).samples(200, np.random.default_rng(1))
     assert np.mean([one.acceleration**2 for (one,) in drawn]) == pytest.approx(1.0, rel=0.03)
 
 

@@ -224,7 +224,7 @@ def test_an_unconverged_spectrum_is_not_exported_or_held_against_records(run, tm
 
 def test_a_table_has_the_same_columns_whichever_method_made_it(run):
     columns = {
-        "psd": ["omega", "d_omega", "psd", "comparison_psd", "gain_1"],
+        "psd": ["omega", "d_omega", "psd", "comparison_psd", "gain_1", "lower", "upper"],
         "peaks": ["probability", "peak_1", "analytical_1"],
         "sensitivity": [
             "constraint",

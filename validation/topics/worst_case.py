@@ -134,7 +134,7 @@ def _admissible(problem: Problem, count: int) -> Iterator[SpectralMatrix]:
     for _ in range(max(count // 10, 4)):
         own = sensitivities[rng.integers(len(sensitivities))]
         shifted = np.interp(grid.omega * rng.lognormal(0, 0.02), grid.omega, np.abs(own[0]))
-        shape = reshaped(own, shifted ** rng.uniform(0.5, 3.0))
+        shape = reshaped(own, shifted[None] ** rng.uniform(0.5, 3.0))
         family = Family(
             partial(_constant, shape), grid, earthquake.constraints, earthquake.coherence
         )

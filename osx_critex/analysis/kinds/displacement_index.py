@@ -8,6 +8,7 @@ import pandas as pd
 
 from osx_critex.analysis.context import Context
 from osx_critex.analysis.convex import mixed_notes
+from osx_critex.analysis.credibility import Credibility, credibility
 from osx_critex.analysis.displacement.demands import Excited, StationaryExcitation
 from osx_critex.analysis.displacement.index import MeasureIndex, index_notes, index_of, status_of
 from osx_critex.analysis.displacement.margins import (
@@ -18,7 +19,7 @@ from osx_critex.analysis.displacement.margins import (
     require_heights,
 )
 from osx_critex.analysis.earthquake import Earthquake, resonance_notes
-from osx_critex.analysis.findings import AnalysisCounts, Findings, Frozen, Inline
+from osx_critex.analysis.findings import AnalysisCounts, Findings, Frozen, IfAny, Inline
 from osx_critex.analysis.idle import TRANSIENT_KEYS, idle, idle_motion
 from osx_critex.analysis.structure import LoadedModel
 from osx_critex.analysis.summaries import ModelSummary, ResponseSummary
@@ -27,6 +28,7 @@ from osx_critex.arrays import Array
 from osx_critex.errors import InputError
 from osx_critex.fe import Input, open_script, transfer_function
 from osx_critex.inputs.displacement import DisplacementStudy
+from osx_critex.motion import SpectralMatrix
 from osx_critex.notes import Note, assumption, phrase, warning
 from osx_critex.simulation import Stream, mean_capacity
 
@@ -63,16 +65,20 @@ class DisplacementFindings(Findings, kw_only=True):
     reliability_index_method: Note
     failure_probability: float
     spectrum: MeanSpectrum | None
+    credibility: IfAny[Credibility]
     fe_models: int
     fe_analyses: AnalysisCounts
 
 
 def run(study: DisplacementStudy, context: Context) -> DisplacementFindings:
     analysis, responses = study.analysis, [table.single() for table in study.response]
-    earthquake = Earthquake.of(study.excitation, context) if study.excitation else None
-    loaded, ground, excitation = context.load(study.model), Input.along(responses[0].dof or 1), None
-    if study.excitation and earthquake:
-        earthquake = earthquake.on(loaded, study.excitation)
+    ground, earthquake, excitation = Input.along(responses[0].dof or 1), None, None
+    if study.excitation is None:
+        loaded = context.load(study.model)
+    else:
+        earthquake, loaded = Earthquake.placed(
+            study.excitation, study.model, context, study.design_spectrum
+        )
         ground, excitation = earthquake.inputs[0], StationaryExcitation(earthquake, analysis)
     require_heights(study, loaded.journal)
     top = highest_frequency(excitation)
@@ -106,13 +112,16 @@ def run(study: DisplacementStudy, context: Context) -> DisplacementFindings:
     method = phrase("measure-method", measure=phrase(headline), method=index.method)
     notes = [*loaded.notes, *_notes(study, loaded, drawn), *index_notes([*indices.values()])]
     notes += [assumption("frequency-response", text=text) for text in transfer.approximations]
+    tables, credible = dict(_tables(excited, earthquake, margins, measures, u)), None
     if earthquake:
+        credible = credibility(earthquake, SpectralMatrix.of(excited[0].spectrum), analysis.seed)
+        notes, tables = [*notes, *credible.notes], tables | dict(credible.tables)
         notes += _spectrum_notes(study, earthquake, excited[0], drawn)
-        notes += resonance_notes(transfer, earthquake.band)
+        notes += resonance_notes(transfer, earthquake)
     return DisplacementFindings(
         status=status_of(indices),
         notes=notes,
-        tables=dict(_tables(excited, margins, measures, u)),
+        tables=tables,
         model=ModelSummary.of(loaded),
         responses=means,
         indices=indices,
@@ -120,6 +129,7 @@ def run(study: DisplacementStudy, context: Context) -> DisplacementFindings:
         reliability_index_method=method,
         failure_probability=indices[headline].failure_probability,
         spectrum=_mean_spectrum(study, earthquake, excited[0]) if earthquake else None,
+        credibility=credible,
         fe_models=len(margins.built),
         fe_analyses=AnalysisCounts(),
     )
@@ -154,11 +164,18 @@ def _mean_spectrum(
 
 
 def _tables(
-    excited: list[Excited], margins: Margins, measures: list[Measure], u: Array | None
+    excited: list[Excited],
+    earthquake: Earthquake | None,
+    margins: Margins,
+    measures: list[Measure],
+    u: Array | None,
 ) -> Iterator[tuple[str, pd.DataFrame]]:
-    if excited:
+    if earthquake:
         gains = np.array([one.gain for one in excited])
-        yield "psd", psd_table(excited[0].spectrum, len(gains), gains)
+        yield (
+            "psd",
+            psd_table(excited[0].spectrum, len(gains), gains, None, earthquake.constraints[0]),
+        )
     if u is not None:
         ratios = dict.fromkeys(("rms_ratio", "peak_ratio", "design_ratio"), math.nan)
         ratios |= {f"{m}_ratio": np.exp(-margins(m, u).min(axis=1)) for m in measures}
@@ -180,7 +197,7 @@ def _notes(
         yield assumption("design-displacement", amplification=table.amplification)
         if table.kind == "standard-2800":
             yield assumption("standard-2800")
-        elif not table.periods[0] <= period <= table.periods[-1]:
+        elif not table.period_range[0] <= period <= table.period_range[1]:
             yield warning("period-off-table", period=period)
     if limited := any(response.capacity is None for response in study.response):
         yield assumption("drift-limit", ratio=study.drift_limit)
@@ -196,7 +213,7 @@ def _spectrum_notes(
 ) -> Iterator[Note]:
     assert study.excitation is not None
     yield from earthquake.notes
-    yield from idle_motion(study, study.excitation, earthquake, runs_records=False)
+    yield from idle_motion(study, study.excitation, earthquake)
     critical_for = study.analysis.critical_for if earthquake.searched else None
     yield assumption("spectrum-for", critical_for=critical_for)
     yield assumption("rms-index")

@@ -4,6 +4,7 @@ from collections.abc import Iterator, Mapping
 from dataclasses import replace
 
 from osx_critex.analysis.context import Context
+from osx_critex.analysis.credibility import Credibility, credibility
 from osx_critex.analysis.failure import resolved, study_problem
 from osx_critex.analysis.findings import (
     AnalysisCounts,
@@ -47,6 +48,7 @@ class RiskFindings(Findings, kw_only=True):
     fe_analyses: AnalysisCounts
     incidence: IfAny[AngleScan]
     surrogate: IfAny[SurrogateFit]
+    credibility: Credibility
 
     @property
     def best_so_far(self) -> Mapping[str, object]:
@@ -75,11 +77,8 @@ def run(study: RiskStudy, context: Context) -> RiskFindings:
     searched, critical = executor.analyses, selection.chosen.matrix
     given = select(usual).chosen.matrix if isinstance(usual, SteadyProblem) else usual.neutral
     optimum, fit = selection.optimum, selection.optimum.fit()
-    ordinary = PeakSimulator(usual, given.auto(0), site, optimum.chosen_motions(given, samples))
-    worst = PeakSimulator(
-        problem, critical.auto(0), site, optimum.chosen_motions(critical, samples)
-    )
-    parts = [part for part in (scan, fit) if part is not None]
+    ordinary = PeakSimulator(usual, given, site, optimum.chosen_motions(given, samples))
+    worst = PeakSimulator(problem, critical, site, optimum.chosen_motions(critical, samples))
     if selection.integration:
         executor.announce(fragility.label, fragility.analyses)
     early = None
@@ -91,6 +90,10 @@ def run(study: RiskStudy, context: Context) -> RiskFindings:
         status, early = executor.why_exhausted, selection.early[-1]
 
     reported = early.candidate if early else selection.chosen
+    credible = credibility(
+        earthquake, reported.matrix, problem.analysis.seed, yields=structure.description.hysteretic
+    )
+    parts = [part for part in (scan, fit, credible) if part is not None]
     notes = [*selection_notes(problem, selection, reported), *problem.notes]
     notes += ending_notes(structure, None, [*usual.failures, *problem.failures])
     notes += [*(note for part in parts for note in part.notes), *idle_notes(study, problem)]
@@ -113,18 +116,19 @@ def run(study: RiskStudy, context: Context) -> RiskFindings:
         tables=tables | tables_of(parts),
         early=early.estimate if early else None,
         model=ModelSummary.of(structure.loaded),
-        excitation=ExcitationSummary.of(earthquake, reported.matrix.auto(0)),
+        excitation=ExcitationSummary.of(earthquake, reported.matrix),
         risk=risk,
         integration=selection.integration,
         fe_analyses=AnalysisCounts(searched - start, executor.analyses - searched),
         incidence=scan,
         surrogate=fit,
+        credibility=credible,
     )
 
 
 def _notes(study: RiskStudy, worst: PeakSimulator, selection: SpectrumSelection) -> Iterator[Note]:
     structure, ranked = worst.problem.structure, selection.ranking.worst is not None
-    yield assumption("one-spectral-shape", duration=study.excitation.duration)
+    yield assumption("one-spectral-shape", duration=worst.problem.earthquake.duration)
     yield from (
         assumption("worst-found", ranked=ranked, by_risk=worst.problem.by_simulation),
         assumption("undamaged"),

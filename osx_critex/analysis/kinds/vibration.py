@@ -91,9 +91,8 @@ class VibrationFindings(Findings, kw_only=True):
 
 def run(study: VibrationStudy, context: Context) -> VibrationFindings:
     excitation, executor = study.excitation, context.executor
-    earthquake, loaded = Earthquake.of(excitation, context), context.load(study.model)
+    earthquake, loaded = Earthquake.placed(excitation, study.model, context)
     structure = Structure.of(loaded, study.response, study.collapse)
-    earthquake = earthquake.on(loaded, excitation)
     problem = VibrationProblem.of(structure, earthquake, excitation, study.analysis, executor)
     problem, scan = turn(problem, excitation.angle == "worst")
     ensemble = ensemble_of(problem, executor)

@@ -10,7 +10,7 @@ from osx_critex.analysis.findings import Frozen, IfAny, IfConverged
 from osx_critex.analysis.risk.fragility import PeakSimulator
 from osx_critex.analysis.risk.site import Site
 from osx_critex.analysis.site_hazard import magnitude_notes
-from osx_critex.analysis.tables import spectrum_table
+from osx_critex.analysis.tables import matrix_table, spectrum_table
 from osx_critex.arrays import Array
 from osx_critex.hazard import HazardCurve, cumulative_damage, probability_in, total_risk
 from osx_critex.inputs.risk import RiskTable
@@ -155,9 +155,9 @@ def risk_tables(
     return {
         "fragility": pd.DataFrame({"level": levels, **hazard, **fragility}),
         "capacity_risk": pd.DataFrame({"factor": factors, **chances}),
-        "site_psd": spectrum_table(ordinary.spectrum),
-        "critical_psd": spectrum_table(worst.spectrum),
-    }
+        "site_psd": spectrum_table(ordinary.matrix.auto(0)),
+        "critical_psd": spectrum_table(worst.matrix.auto(0)),
+    } | ({"spectral_matrix": matrix_table(worst.matrix)} if worst.matrix.inputs > 1 else {})
 
 
 def _rates(peaks: PeaksByIntensity, curve: HazardCurve, factors: Array) -> Array:

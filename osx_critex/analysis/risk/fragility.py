@@ -12,7 +12,7 @@ from osx_critex.analysis.risk.site import Site
 from osx_critex.arrays import Array
 from osx_critex.fe import BudgetExceeded, Executor
 from osx_critex.inputs.risk import RiskTable
-from osx_critex.motion import SpectralMatrix, Spectrum
+from osx_critex.motion import SpectralMatrix
 from osx_critex.reliability.standard import CONVERGED
 from osx_critex.simulation import Criterion, HistorySampler, Outcomes, PeaksByIntensity, Stream
 from osx_critex.simulation.fragility import draw_capacities, next_level
@@ -59,13 +59,13 @@ def by_risk(problem: Problem, site: Site) -> Criterion:
 
 
 class PeakSimulator(Frozen):
-    """For a ``spectrum`` of the study's own energy; it gathers ``outcomes`` by intensity.
+    """For a ``matrix`` of the study's own energy; it gathers ``outcomes`` by intensity.
 
     The motions are random, unless a search has ``chosen`` their normals, with a weight for each.
     """
 
     problem: Problem
-    spectrum: Spectrum
+    matrix: SpectralMatrix
     site: Site
     chosen: tuple[Array, Array] | None = None
     outcomes: dict[float, Outcomes] = field(default_factory=dict)
@@ -83,9 +83,8 @@ class PeakSimulator(Frozen):
         return replace(peaks, weights=self.chosen[1]) if self.chosen else peaks
 
     def add(self, level: float) -> None:
-        energy = (level / self.site.reference_level) ** 2 * self.spectrum.energy
         sampler = self.problem.sampler.superposition or self.problem.sampler
-        matrix = SpectralMatrix.of(self.spectrum.scaled_to(energy))
+        matrix = self.matrix.scaled((level / self.site.reference_level) ** 2)
         samples = fragility_samples(self.problem)
         if self.chosen and isinstance(sampler, HistorySampler):
             self.outcomes[level] = sampler.each_under([matrix] * samples, self.chosen[0])

@@ -45,6 +45,11 @@ class Site(Frozen):
             curve = HazardCurve(table.levels or (), table.annual_rate or ())
         energy, band = constraints.energy, constraints.band
         spectrum = given_spectrum(study.excitation, energy, context)
+        bounds, of_bounds = earthquake.bounds, []
+        unstated = not spectrum and "comparison" not in study.analysis.model_fields_set
+        if bounds and bounds.ordinary and unstated:
+            spectrum = bounds.ordinary.scaled_to(energy, band)
+            of_bounds = [assumption("site-spectrum-of-bounds", source=bounds.source)]
         spectrum = spectrum or study.analysis.comparison.build().scaled_to(energy, band)
         binned = spectrum.on(Grid.uniform(band, _BINS)).scaled_to(energy)
         factor = 1.0 if study.risk.intensity == "rms" else study.risk.peak_factor
@@ -52,7 +57,7 @@ class Site(Frozen):
             binned.zero_crossing_rate, earthquake.duration, earthquake.envelope
         )
         broken = constraints.broken_by(binned, 1e-3)
-        notes = tuple(_notes(study, curve, sources, factor))
+        notes = (*of_bounds, *_notes(study, curve, sources, factor))
         notes += (assumption("site-spectrum-inadmissible", broken=broken),) * bool(broken)
         return cls(curve, sources, spectrum, factor, factor * math.sqrt(energy), broken, notes)
 

@@ -99,8 +99,9 @@ def _alternatives(problem: TransientProblem, designs: Sequence[Design]) -> Itera
         yield Candidate(
             phrase("halfway"), SpectralMatrix(matrix.grid, (matrix.psd + initial.psd) / 2)
         )
+    tuned = earthquake.with_both_tuned(sensitivity, matrix.grid)
     yield from capped_candidates(
-        matrix, sensitivity, earthquake.constraints, earthquake.coherence, problem.strong_duration
+        matrix, tuned, earthquake.constraints, earthquake.coherence, problem.strong_duration
     )
     if matrix.inputs == 1:
         omega = 2 * np.pi * matrix.response(sensitivity).zero_crossing_rate

@@ -50,7 +50,7 @@ class GroundSummary(Part):
 def ground_of(
     problem: VibrationProblem, excitation: Excitation, ensemble: Ensemble
 ) -> GroundSummary:
-    process, duration = problem.process, excitation.duration
+    process, duration = problem.process, problem.earthquake.duration
     spectrum = process.site.on(process.grid)
     history = cross_moments(_ground, process, duration).history()
     to_axes = np.eye(len(problem.covariance))

@@ -8,11 +8,11 @@ from dataclasses import replace
 import numpy as np
 from scipy.optimize import brentq
 
-from osx_critex.arrays import ComplexArray
+from osx_critex.arrays import Array, ComplexArray
 from osx_critex.critical.broadening import first_cap
 from osx_critex.critical.coherence import CoherenceBounds
 from osx_critex.critical.constraints import Constraints
-from osx_critex.critical.family import bump, reshaped
+from osx_critex.critical.family import bumps, reshaped
 from osx_critex.critical.matrix import worst_matrix
 from osx_critex.errors import InputError
 from osx_critex.motion import Grid, KanaiTajimi, SpectralMatrix, Spectrum
@@ -67,17 +67,17 @@ def capped_candidates(
 def broad_spectrum(
     sensitivity: ComplexArray,
     grid: Grid,
-    centre: float,
+    centres: Array,
     constraints: Sequence[Constraints],
     bounds: CoherenceBounds,
 ) -> SpectralMatrix:
-    """An admissible spectrum that is strong on a broad band about ``centre`` (rad/s).
+    """An admissible spectrum that is strong on a broad band about one of the ``centres`` (rad/s).
 
-    A yielding structure has no one frequency to tune to. ``sensitivity[inputs, bins]`` says only
-    how the supports must move together.
+    A yielding structure has no one frequency to tune to. All inputs share a centre, or each has its
+    own. ``sensitivity[inputs, bins]`` says only how they must move together.
     """
-    shaped = reshaped(sensitivity, bump(grid.omega, centre, _BROAD))
-    cap = max(own.energy for own in constraints) / (_BROAD * centre)
+    shaped = reshaped(sensitivity, bumps(grid.omega, centres, _BROAD))
+    cap = max(own.energy for own in constraints) / (_BROAD * centres.min())
     for loosening in (1, 2, 4):
         with suppress(InputError):  # so low a cap may not meet the other constraints
             return worst_matrix(shaped, grid, _capped(constraints, loosening * cap), bounds).matrix

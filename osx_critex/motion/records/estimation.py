@@ -57,12 +57,7 @@ def estimate_constraints(
     is their mean's, the entropy rate their smallest and the peak their largest. Entropy is concave,
     so their mean meets all four.
     """
-    used = tuple(record for record in records if not record.vertical)
-    if not used:
-        raise InputError(
-            "none of the records is horizontal, and vertical ones stay out of the constraints. "
-            "Add a horizontal record, or set vertical = false in a record's entry to use it."
-        )
+    used = horizontal(records)
     shapes = [strong_motion.smoothed_spectrum(record, band) for record in used]
     warnings = [text for pair in zip(used, shapes, strict=True) for text in _doubts(*pair, band)]
     if envelope is None:
@@ -86,6 +81,17 @@ def estimate_constraints(
     )
 
 
+def horizontal(records: Sequence[Record]) -> tuple[Record, ...]:
+    """Of which there must be one."""
+    used = tuple(record for record in records if not record.vertical)
+    if not used:
+        raise InputError(
+            "none of the records is horizontal, and vertical ones stay out of the constraints. "
+            "Add a horizontal record, or set vertical = false in a record's entry to use it."
+        )
+    return used
+
+
 def _doubts(record: Record, spectrum: Spectrum, band: tuple[float, float]) -> Iterator[str]:
     low, high = (edge / (2 * math.pi) for edge in band)
     share = spectrum.energy / strong_motion.strong_part(record).var()
@@ -94,6 +100,12 @@ def _doubts(record: Record, spectrum: Spectrum, band: tuple[float, float]) -> It
             f"{record.label} has {1 - share:.0%} of its energy outside {low:g} to {high:g} Hz; "
             "the estimate moves that energy into the band."
         )
+    yield from flaws(record, band)
+
+
+def flaws(record: Record, band: tuple[float, float]) -> Iterator[str]:
+    """What makes any estimate on ``band`` (rad/s) from this record doubtful."""
+    high = band[1] / (2 * math.pi)
     if 0.5 / record.dt < 0.99 * high:
         yield (
             f"{record.label} holds nothing above {0.5 / record.dt:g} Hz, half its sampling rate, "

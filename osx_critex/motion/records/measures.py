@@ -60,5 +60,19 @@ def measure(record: Record, band: tuple[float, float]) -> Measures:
     except InputError as error:
         strong = None
         warnings.append(str(error).replace(record.label, "it", 1))
-    arias_intensity = math.pi / (2 * GRAVITY) * float(strong_motion.cumulative_energy(record)[-1])
-    return Measures(record, pgv, pgd, arias_intensity, strong, tuple(warnings))
+    return Measures(record, pgv, pgd, _arias_intensity(record), strong, tuple(warnings))
+
+
+def intensities(record: Record) -> dict[str, float]:
+    """The four measures by which one motion is likened to another, in SI."""
+    start, end = strong_motion.strong_window(record)
+    return {
+        "pga": record.pga,
+        "pgv": float(np.abs(integrate(record.acceleration, record.dt)[0]).max()),
+        "arias_intensity": _arias_intensity(record),
+        "significant_duration": end - start,
+    }
+
+
+def _arias_intensity(record: Record) -> float:
+    return math.pi / (2 * GRAVITY) * float(strong_motion.cumulative_energy(record)[-1])

@@ -1,6 +1,6 @@
 """One channel of an accelerogram."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -20,6 +20,7 @@ class Record:
         corrected: whether it has been baseline-corrected or filtered; ``None`` if not stated.
         format: the format that it was read as.
         warnings: what its user should know of the reading.
+        scale: the factor by which the file's accelerations have been multiplied.
     """
 
     name: str
@@ -30,6 +31,10 @@ class Record:
     corrected: bool | None = None
     format: str = ""
     warnings: tuple[str, ...] = ()
+    scale: float = 1.0
+
+    def scaled(self, factor: float) -> "Record":
+        return replace(self, acceleration=factor * self.acceleration, scale=factor * self.scale)
 
     @property
     def label(self) -> str:

@@ -35,6 +35,11 @@ def at2_text(record: Record, title: str) -> str:
     return "\n".join(lines) + "\n"
 
 
+def values_text(record: Record) -> str:
+    """A value a line, in g, as a ``Path`` series of OpenSees reads from a file."""
+    return "".join(f"{value.strip()}\n" for value in _in_g(record))
+
+
 def csv_text(record: Record) -> str:
     """Two headed columns, of seconds and m/s²."""
     rows = zip(record.time.tolist(), record.acceleration.tolist(), strict=True)

@@ -50,7 +50,7 @@ def _motion(result: Result) -> Plot:
     table, point = result.tables["design_motion"], result["design_point"]
     number, response = _governing(result)
     figure, (ground, ax) = new_figure(2)
-    blocks.plot_inputs(ground, table["time"], table)
+    blocks.plot_inputs(ground, result, table["time"], table)
     ground.set(ylabel="ground acceleration (m/s²)")
     ax.plot(table["time"], table[f"response_{number}"], linewidth=0.8)
     for sign in (point["sign"],) if "negative_capacity" in response else (-1, 1):
@@ -75,7 +75,7 @@ def _fourier(result: Result) -> Plot:
     table, (number, response) = result.tables["design_fourier"], _governing(result)
     hertz = table["omega"] / (2 * np.pi)
     figure, (ground, ax) = new_figure(2)
-    blocks.plot_inputs(ground, hertz, table)
+    blocks.plot_inputs(ground, result, hertz, table)
     ax.plot(hertz, table[f"response_{number}"], linewidth=0.8)
     labels = "ground acceleration (m/s)", plain(f"{response['name']} ({response['unit']}·s)")
     for panel, label in zip((ground, ax), labels, strict=True):
@@ -92,7 +92,9 @@ def _gamma(result: Result) -> Plot:
     figure, (ax,) = new_figure()
     for number in range(1, inputs + 1):
         squares = table[f"cosine_{number}"] ** 2 + table[f"sine_{number}"] ** 2
-        ax.plot(hertz, squares / widths, drawstyle="steps-mid", label=f"group {number}")
+        ax.plot(
+            hertz, squares / widths, drawstyle="steps-mid", label=blocks.input_name(result, number)
+        )
     if inputs > 1:
         ax.legend()
     ax.set(ylabel="γ² per Hz (1/Hz)", ylim=(0, None))

@@ -17,13 +17,18 @@ _MOST_ROWS = 25
 
 def sections(result: Result) -> Iterator[Section]:
     if "records" in result:
-        blocks: list[Block] = [_ratios(result), _bars(result), _peaks(result, "records", "record")]
+        blocks: list[Block] = [
+            _opening(result),
+            _bars(result),
+            _peaks(result, "records", "record"),
+        ]
         yield Section("Real records", blocks, 42)
     if "export" in result:
         files = ", ".join(result["export"]["runs"][0]["files"])
         blocks = [
             f"Each motion is baseline-corrected, and is written as the first one is: {files}. "
-            "AT2 files are in g, CSV files in m/s² and snippets in the model's units.",
+            "AT2 and text files are in g, CSV files in m/s² and snippets in the model's units. "
+            "motions/suite.csv lists any samples' accelerograms, each with its step and length.",
             *result["export"]["notes"],
             _peaks(result, "export", "motion"),
         ]
@@ -34,14 +39,16 @@ def _pairs(result: Result) -> list[tuple[dict[str, Any], dict[str, Any]]]:
     return list(zip(result["responses"], result["records"]["responses"], strict=True))
 
 
-def _ratios(result: Result) -> str:
+def _opening(result: Result) -> str:
     sentences = [
-        f"The median simulated peak of {response['name']} is {median:.4g} {response['unit']}: "
-        f"{median / found['largest_peak']:.3g} times the largest under a record, "
-        f"{found['largest_peak']:.4g} under {found['largest_under']}."
-        for response, found in _pairs(result)
+        f"The largest peak of {response['name']} is {found['largest_peak']:.4g} "
+        f"{response['unit']}, under {found['largest_under']}; the simulated median is {median:.4g}."
+        for response, found in _pairs(result)[:_MOST_ROWS]
         if found["largest_peak"] and (median := (found["critical"] or {}).get("median"))
     ]
+    if ended := sum(not run["converged"] for run in result["records"]["runs"]):
+        only = "The peaks here are of the other records alone."
+        sentences.insert(0, f"{ended:,} of the analyses ended in a collapse or failed. {only}")
     return " ".join([*sentences, *result["records"]["notes"]])
 
 
@@ -81,6 +88,8 @@ def _peaks(result: Result, key: str, kind: str) -> Table:
     ]
     more = f" All {len(runs):,} are in {key}.csv." if len(runs) > _MOST_ROWS else ""
     frame = pd.DataFrame(rows, columns=[kind, "PGA (m/s²)", *headings])
+    if any("scale" in run for run in runs):
+        frame.insert(1, "scale", [run.get("scale", 1.0) for run in runs[:_MOST_ROWS]])
     return Table(frame, f"The FE model's peaks, static part included.{more}")
 
 

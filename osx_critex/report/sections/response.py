@@ -69,7 +69,7 @@ def _peaks(result: Result) -> Plot:
 def _sample(result: Result) -> Plot:
     table, shown = result.tables["sample"], _nearest_capacity(result)
     figure, (ground, *axes) = new_figure(1 + len(shown))
-    blocks.plot_inputs(ground, table["time"], table, linewidth=0.6)
+    blocks.plot_inputs(ground, result, table["time"], table, linewidth=0.6)
     ground.set(ylabel="ground acceleration (m/s²)")
     for ax, (number, response) in zip(axes, shown, strict=True):
         ax.plot(table["time"], table[f"response_{number}"], linewidth=0.8)

@@ -138,4 +138,7 @@ def _spectra(result: Result) -> Plot:
     ax.set_ylim(max(ax.get_ylim()[0], top / 1e6), top)
     ax.set(xlabel="Frequency (Hz)", ylabel="PSD (m²/s³)")
     ax.legend()
-    return Plot("risk_spectra", figure, "The two spectra at that intensity; their areas are equal.")
+    caption = "The two spectra at that intensity; their areas are equal."
+    if "directions" in result["excitation"]:
+        caption += " They are those of the first direction."
+    return Plot("risk_spectra", figure, caption)

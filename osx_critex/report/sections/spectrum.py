@@ -4,8 +4,9 @@ from collections.abc import Iterator
 from typing import Any
 
 import numpy as np
+import pandas as pd
 
-from osx_critex.report.blocks import Plot, Section, Table, filled, new_figure, plain
+from osx_critex.report.blocks import Plot, Section, Table, filled, new_figure, plain, plain_ticks
 from osx_critex.study.result import Result
 
 QUANTITIES = {
@@ -13,6 +14,10 @@ QUANTITIES = {
     "zero_crossing_rate": ("upward zero crossings (1/s)", "="),
     "entropy_rate": ("entropy rate (no unit)", "≥"),
     "peak_psd": ("peak density (m²/s³)", "≤"),
+}
+_BOUNDS = {
+    "lower_bound": "lower bound, by its area (m²/s⁴)",
+    "upper_bound": "upper bound, by its area (m²/s⁴)",
 }
 _SENSITIVITY_HEADINGS = {
     "std_percent": "standard deviation (% change)",
@@ -28,12 +33,14 @@ def sections(result: Result) -> Iterator[Section]:
     found = result.converged and (result.get("search") or {}).get("objective") != "ranking"
     searched = "Critical spectrum" if found else "Worst spectrum tried"
     title = searched if "constraints" in excitation else "Given spectrum"
-    yield Section(title, [_plot(result, title), _constraints(excitation)], 20)
+    stated = result["provenance"]["study"]["excitation"]
+    yield Section(title, [_plot(result, title), _constraints(excitation, stated)], 20)
     if result.get("comparisons"):
         yield Section("Other spectra of the same energy", [_comparisons(result, title)], 42)
     if "sensitivity" in result.tables:
         table = filled(result.tables["sensitivity"]).rename(columns=_SENSITIVITY_HEADINGS)
-        table["constraint"] = [QUANTITIES.get(name, (name,))[0] for name in table["constraint"]]
+        labels = {name: label for name, (label, _) in QUANTITIES.items()} | _BOUNDS
+        table["constraint"] = [labels.get(name, name) for name in table["constraint"]]
         caption = "What a rise of 1% in each value does, with the convex problem solved again."
         yield Section("Sensitivity", [Table(table, caption)], 44)
 
@@ -44,8 +51,17 @@ def _plot(result: Result, title: str) -> Plot:
     has_gains = "gain_1" in table
     figure, axes = new_figure(1 + has_gains)
     shown = table["psd"].where(table["psd"] > 0, 1e-30)
-    axes[0].semilogy(hertz, shown, drawstyle="steps-mid", label=title)
-    if "comparison_psd" in table:
+    first, *second = (f"direction {axis}" for axis in result["excitation"].get("directions", [1]))
+    axes[0].semilogy(hertz, shown, drawstyle="steps-mid", label=first if second else title)
+    if second and "spectral_matrix" in result.tables:
+        other = result.tables["spectral_matrix"]["psd_2"].clip(lower=1e-30)
+        axes[0].semilogy(hertz, other, drawstyle="steps-mid", linewidth=1.0, label=second[0])
+        shown = pd.concat([shown, other])
+    if bounded := "lower" in table or "upper" in table:
+        between = np.maximum(table.get("lower", 0.0), 1e-30), table.get("upper", 1e30)
+        axes[0].fill_between(hertz, *between, step="mid", color="0.85", label="between the bounds")
+        shown = pd.concat([shown, table.get("upper", shown)])
+    elif "comparison_psd" in table:
         axes[0].semilogy(hertz, table["comparison_psd"], "--", color="0.4", label="Kanai-Tajimi")
     mean_density = variances.sum() / table["d_omega"].sum()
     axes[0].set(ylabel="ground PSD (m²/s³)", ylim=(mean_density / 30, 2 * shown.max()))
@@ -61,24 +77,31 @@ def _plot(result: Result, title: str) -> Plot:
     # The axis ends a little past where the energy does, or the peak would be a sliver.
     reach = hertz[variances.cumsum() >= 0.9999 * variances.sum()].iloc[0]
     low, high = result["excitation"]["band_hz"]
-    right = min(high, 2 * max(reach, 1 / result["model"]["periods"][0]))
+    first_hz = 1 / result["model"]["periods"][0]
+    right = min(high, 2 * max(reach, first_hz))
     axes[-1].set(xlabel="frequency (Hz)", xlim=(low - 0.01 * (right - low), right))
+    if bounded:  # such a spectrum is broad, and a building's frequencies are at its low end
+        axes[-1].set(xscale="log", xlim=(max(low, min(0.1, first_hz / 3), hertz[0]), high))
+        plain_ticks(axes[-1].xaxis)
     return Plot("spectrum", figure, f"{caption}. The band is {low:g} to {high:g} Hz.")
 
 
-def _constraints(excitation: dict[str, Any]) -> Table:
+def _constraints(excitation: dict[str, Any], stated: dict[str, Any]) -> Table:
     asked = excitation.get("constraints", {})
-    estimated = excitation.get("estimated_from_records", [])
+    sources = dict.fromkeys(excitation.get("estimated_from_records", []), "records")
+    if "energy" not in stated and "bounds" in excitation:
+        sources = {"energy": "bounds"} | sources
+    of_first = ", and of the first direction" * ("directions" in excitation)
     rows = (
         {
             "quantity": label,
             "constraint": f"{relation} {asked[name]:.4g}" if name in asked else None,
-            "from": ("records" if name in estimated else "study") if name in asked else None,
+            "from": sources.get(name, "study") if name in asked else None,
             "this spectrum": excitation["attained"][name],
         }
         for name, (label, relation) in QUANTITIES.items()
     )
-    return Table.of(rows, f"On {excitation['bins']:,} frequency bins.")
+    return Table.of(rows, f"On {excitation['bins']:,} frequency bins{of_first}.")
 
 
 def _comparisons(result: Result, title: str) -> Table:

@@ -5,9 +5,8 @@ from typing import Any
 
 import numpy as np
 import pandas as pd
-from matplotlib.ticker import LogLocator, NullFormatter
 
-from osx_critex.report.blocks import Block, Plot, Section, Table, new_figure
+from osx_critex.report.blocks import Block, Plot, Section, Table, new_figure, plain_ticks
 from osx_critex.report.sections.spectrum import QUANTITIES
 from osx_critex.study.result import Result
 
@@ -16,7 +15,7 @@ _NODES_SHOWN = 8
 
 
 def sections(result: Result) -> Iterator[Section]:
-    if "spectral_matrix" not in result.tables or not result["supports"]["pairs"]:
+    if "supports" not in result or not result["supports"]["pairs"]:
         return
     supports = result["supports"]
     blocks: list[Block] = [
@@ -55,9 +54,7 @@ def _plot(result: Result) -> Plot:
     low, high = result["excitation"]["band_hz"]
     phase.set(xlabel="frequency (Hz)", xlim=(0.95 * low, 1.05 * high), ylabel="phase (degrees)")
     phase.set(ylim=(-195, 195), yticks=range(-180, 181, 90))
-    phase.xaxis.set_major_locator(LogLocator(subs=(1, 2, 5)))
-    phase.xaxis.set_major_formatter("{x:g}")
-    phase.xaxis.set_minor_formatter(NullFormatter())
+    plain_ticks(phase.xaxis)
     caption = "Each group's spectrum, and the coherence and phase of pairs where both have power. "
     return Plot("supports", figure, caption + "A positive phase means that the first group leads.")
 

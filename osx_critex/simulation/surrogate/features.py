@@ -81,17 +81,19 @@ def _medians(capacities: Capacities) -> Array:
 
 @dataclass(frozen=True, eq=False)
 class Features:
-    """``ground[steps, motions]`` drives the oscillators. ``linear[modes, motions]`` is ln of the
-    peak that the initial stiffness adds beside its first mode. ``parameters`` has a row a motion.
+    """``grounds[directions, steps, motions]`` drive the oscillators.
+
+    ``linear[modes, motions]`` is ln of the peak that the initial stiffness adds beside its first
+    mode. ``parameters`` has a row a motion.
     """
 
-    ground: Single
+    grounds: Single
     linear: Array
     parameters: Array
 
     def __add__(self, other: "Features") -> "Features":
         return Features(
-            np.hstack([self.ground, other.ground]),
+            np.concatenate([self.grounds, other.grounds], axis=2),
             np.hstack([self.linear, other.linear]),
             np.vstack([self.parameters, other.parameters]),
         )
@@ -99,19 +101,30 @@ class Features:
 
 @dataclass(frozen=True, eq=False)
 class Measurer:
-    """Takes the `Features` of motions, in steps as long as the first frequency ``omega`` allows."""
+    """Takes the `Features` of motions, in steps as long as the first frequency allows.
+
+    ``omegas`` has that frequency for each mode. Under two ``components``, the ground is taken along
+    the direction in which the nearest mode sways, and across it, where another mode may fail.
+    """
 
     ground: Ground
     transfer: Transfer
-    omega: float
+    omegas: Array
     modes: FailureModes
     parameters: int
+    components: bool = False
+    fails_across: bool = False
     _sums: dict[bytes, tuple[HarmonicSum, ComplexArray]] = field(default_factory=dict, init=False)
+
+    @property
+    def omega(self) -> float:
+        """That of the nearest mode, rad/s."""
+        return float(self.omegas[0])
 
     @cached_property
     def dt(self) -> float:
         whole = self.ground.steps * self.ground.dt
-        usual = 2 * math.pi / self.omega / _STEPS_A_PERIOD
+        usual = 2 * math.pi / float(self.omegas.max()) / _STEPS_A_PERIOD
         return min(max(usual, whole / _MOST_STEPS), whole / _FEWEST_STEPS)
 
     @property
@@ -145,12 +158,12 @@ class Measurer:
         """For the coefficients ``z[motions, inputs, bins]``."""
         total, gains = self._on(grid)
         z = z[..., : gains.shape[2]].astype(np.complex64)
-        ground, *linear = (total((z * gain).sum(axis=1)) * self._strength for gain in gains)
+        histories = [total((z * gain).sum(axis=1)) * self._strength for gain in gains]
+        grounds, linear = histories[: 1 + self.components], histories[1 + self.components :]
         peaks = np.array([np.abs(own[:, self.first :]).max(axis=1) for own in linear], dtype=float)
         floor = 1e-3 * self.modes.medians[:, None]
-        return Features(
-            np.ascontiguousarray(ground.T, np.float32), np.log(peaks + floor), parameters
-        )
+        by_step = np.ascontiguousarray(np.transpose(grounds, (0, 2, 1)), np.float32)
+        return Features(by_step, np.log(peaks + floor), parameters)
 
     @cached_property
     def _strength(self) -> Single:
@@ -164,9 +177,10 @@ class Measurer:
             resonant = self.transfer.at(np.array([self.omega]))[leaders[0], :, 0]
             shares = (resonant * resonant[np.argmax(np.abs(resonant))].conj()).real
             shares = shares / np.abs(shares).sum() if shares.any() else np.ones(len(shares))
-            notch = -np.expm1(-(((omega / self.omega - 1) / _NOTCH) ** 4))
+            notch = -np.expm1(-(((omega / self.omegas[:, None, None] - 1) / _NOTCH) ** 4))
+            mixes = [shares, shares[::-1] * [-1, 1]] if self.components else [shares]
             gains = [
-                np.outer(shares, np.ones(len(omega))),
+                *(np.outer(mix, np.ones(len(omega))) for mix in mixes),
                 *self.transfer.at(omega)[leaders] * notch,
             ]
             total = HarmonicSum(omega, 0.0, self.dt, len(self._strength), rough=True)

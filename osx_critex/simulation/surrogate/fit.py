@@ -73,7 +73,8 @@ class Analyses:
 class Surrogate:
     """``scatter`` is each mode's error in ln(peak), with each fitted motion left out in turn.
 
-    ``unit`` holds the oscillators as points of the cube in which they were sought.
+    ``unit`` holds the oscillators as points of the cube in which they were sought. Each is
+    driven ``along`` one of the features' directions.
     """
 
     measurer: Measurer
@@ -81,10 +82,16 @@ class Surrogate:
     unit: Array
     coefficients: Array
     scatter: Array
+    along: tuple[int, ...]
 
     def logs(self, features: Features) -> Array:
         """[modes, motions]: ln of the share of its capacity that each mode should reach."""
-        measures = _measures(self.measurer, self.oscillators, features.ground)
+        grounds, own = features.grounds, self.oscillators
+        if any(self.along):
+            pairs = zip(own[:, None], grounds[[*self.along]], strict=True)
+            measures = np.concatenate([_measures(self.measurer, *pair) for pair in pairs])
+        else:
+            measures = _measures(self.measurer, own, grounds[0])
         columns = _columns(measures.reshape(1, -1, measures.shape[-1]), features)[0]
         return np.minimum(np.einsum("gmf,gf->gm", columns, self.coefficients), 3 * _FAR_PAST)
 
@@ -114,27 +121,39 @@ def explained(logs: Array, error: float) -> float:
 def fit(
     measurer: Measurer, analyses: Analyses, rng: np.random.Generator, earlier: Surrogate | None
 ) -> Surrogate:
-    """With one oscillator, or with two where one leaves much unexplained and the second helps."""
+    """With one oscillator, or with two where one leaves much unexplained and the second helps.
+
+    A structure that may fail in two directions has one along each.
+    """
     starts = np.zeros((0, _SIZE)) if earlier is None else earlier.unit
-    one = _with_another(measurer, analyses, np.zeros((0, _SIZE)), starts, rng)
+    one = _with_another(measurer, analyses, np.zeros((0, _SIZE)), 0, starts, rng)
     importance = _importance(analyses)
+    if measurer.fails_across:  # a search that is blind to that direction would leave it mild
+        return _with_another(measurer, analyses, one.unit, 1, starts, rng)
     if importance @ one.scatter < _ROUGH:
         return one
-    two = _with_another(measurer, analyses, one.unit, starts, rng)
+    directions = range(len(analyses.features.grounds))
+    each = (_with_another(measurer, analyses, one.unit, d, starts, rng) for d in directions)
+    two = min(each, key=lambda found: importance @ found.scatter)
     return two if importance @ two.scatter < _WORTHWHILE * importance @ one.scatter else one
 
 
 def _with_another(
-    measurer: Measurer, analyses: Analyses, kept: Array, starts: Array, rng: np.random.Generator
+    measurer: Measurer,
+    analyses: Analyses,
+    kept: Array,
+    along: int,
+    starts: Array,
+    rng: np.random.Generator,
 ) -> Surrogate:
-    ground, importance = analyses.features.ground, _importance(analyses)
-    peak_ground = float(np.median(np.abs(ground).max(axis=0)))
+    grounds, importance = analyses.features.grounds, _importance(analyses)
+    peak_ground = float(np.median(np.abs(grounds[0]).max(axis=0)))
     first = _oscillators(kept, measurer, peak_ground, higher=False)
-    known = _measures(measurer, first, ground).reshape(-1, len(analyses))
+    known = _measures(measurer, first, grounds[0]).reshape(-1, len(analyses))
 
     def tried(unit: Array) -> tuple[Array, Array, Array]:
         oscillators = _oscillators(unit, measurer, peak_ground, higher=len(kept) > 0)
-        own = _measures(measurer, oscillators, ground)
+        own = _measures(measurer, oscillators, grounds[along])
         measures = np.concatenate([np.broadcast_to(known, (len(unit), *known.shape)), own], axis=1)
         return oscillators, *_regression(_columns(measures, analyses.features), analyses)
 
@@ -148,7 +167,7 @@ def _with_another(
     oscillators, (coefficients,), (misses,) = tried(best)
     scatter = np.maximum(np.linalg.norm(misses, axis=1), _LEAST_SCATTER)
     both, unit = np.vstack([first, oscillators]), np.vstack([kept, best])
-    return Surrogate(measurer, both, unit, coefficients, scatter)
+    return Surrogate(measurer, both, unit, coefficients, scatter, (0,) * len(kept) + (along,))
 
 
 def _least_squares(errors: Callable[[Array], Array], trials: Array) -> Array:
