@@ -22,7 +22,7 @@ from osx_critex.critical.mixed import MixedSpectrum
 from osx_critex.critical.stationary import SETTLED, Aim, Critical
 from osx_critex.critical.stationary_matrix import CriticalMatrix, JointState
 from osx_critex.errors import InputError
-from osx_critex.inputs.analysis import SpectrumFamilyTable
+from osx_critex.inputs.analysis import SIMULATED, SpectrumFamilyTable
 from osx_critex.motion import Grid, SpectralMatrix, Spectrum
 from osx_critex.notes import Note, assumption, phrase, warning
 from osx_critex.reliability.standard import CONVERGED
@@ -164,7 +164,7 @@ def _state(problem: SteadyProblem, matrix: SpectralMatrix) -> tuple[JointState, 
 def _aim(problem: SteadyProblem) -> Aim:
     """A search by simulation starts from what the variance tells."""
     objective = problem.analysis.objective
-    return "variance" if objective == "simulated-probability" else objective
+    return "variance" if objective == SIMULATED else objective
 
 
 def _named(code: str, spectrum: Spectrum) -> Candidate:

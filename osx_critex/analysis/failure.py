@@ -159,12 +159,13 @@ def failure_study(study: StructuralStudy, context: Context) -> FailureFindings:
     supports, exported = supports_of(earthquake, matrix), None
     if export is not None:
         exported = export_motions(export, problem, matrix if converged else None, analytical.motion)
-    compared = compare_with_records(problem, tables.get("peaks") if converged else None)
+    peaks = tables.get("peaks") if converged else None
+    compared = compare_with_records(problem, peaks)
     credible = credibility(
         earthquake, matrix, problem.analysis.seed, yields=structure.description.hysteretic
     )
     before = problem.executor.analyses
-    credible = amplified(credible, problem, tables.get("peaks") if converged else None, compared)
+    credible = amplified(credible, problem, peaks, compared)
     under_code = problem.executor.analyses - before
     worst = worst_case(problem, answer, admissible) if earthquake.searched else None
     if worse and worst:  # whose fresh motions have the last word

@@ -105,7 +105,7 @@ def _indices(problem: Problem, stds: Array, criterion: Criterion) -> Array:
 
     if criterion is FAILURE:
         return at(1.0)
-    strongest_first = [at(scale) for scale in np.geomspace(1e3, 1e-3, 121)]
+    strongest_first = map(at, np.geomspace(1e3, 1e-3, 121))
     return next((own for own in strongest_first if own.min() >= _INDEX_OF_RISK), at(1.0))
 
 

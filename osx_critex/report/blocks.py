@@ -57,10 +57,10 @@ def new_figure(rows: int = 1, *, sharex: bool = True) -> tuple[Figure, list[Axes
     return figure, axes
 
 
-def plain_ticks(*axes: Axis) -> None:
-    """1, 2, 5, 10 on logarithmic axes."""
+def plain_ticks(*axes: Axis, digits: Sequence[int] = (1, 2, 5)) -> None:
+    """Plain numbers on logarithmic axes, at these ``digits`` of each decade."""
     for axis in axes:
-        axis.set_major_locator(LogLocator(subs=(1, 2, 5)))
+        axis.set_major_locator(LogLocator(subs=digits))
         axis.set_major_formatter("{x:g}")
         axis.set_minor_formatter(NullFormatter())
 

@@ -10,7 +10,7 @@ from scipy import fft, ndimage
 from osx_critex.arrays import Array
 from osx_critex.errors import InputError
 from osx_critex.motion.records import strong_motion
-from osx_critex.motion.records.estimation import flaws, horizontal
+from osx_critex.motion.records.estimation import MOSTLY, flaws, horizontal
 from osx_critex.motion.records.record import Record
 from osx_critex.motion.tabulated import Tabulated
 
@@ -22,7 +22,6 @@ WEAK = 0.1
 
 _STEP, _SLOWEST = 0.01, 0.02  # in ln ω, and rad/s
 _SHORTEST_PADDING = 300.0  # s, so that low frequencies are finely sampled
-_MOSTLY = 0.9
 
 
 @dataclass(frozen=True, eq=False)
@@ -87,7 +86,7 @@ def _density(record: Record, edges: Array) -> Array:
 
 def _doubts(record: Record, on_band: float, band: tuple[float, float]) -> Iterator[str]:
     whole = record.acceleration.var() * record.samples * record.dt
-    if on_band < _MOSTLY * whole:
+    if on_band < MOSTLY * whole:
         low, high = (edge / (2 * math.pi) for edge in band)
         yield (
             f"{record.label} has {1 - on_band / whole:.0%} of its energy outside {low:g} to "

@@ -12,7 +12,9 @@ from osx_critex.motion.records import strong_motion
 from osx_critex.motion.records.record import Record
 from osx_critex.motion.spectrum import REFERENCE_PSD, Spectrum
 
-_MOSTLY = 0.9
+MOSTLY = 0.9
+"""Of a record's energy: a band that holds less earns a warning."""
+
 _NOTICEABLE_OFFSET = 0.01
 
 
@@ -95,7 +97,7 @@ def horizontal(records: Sequence[Record]) -> tuple[Record, ...]:
 def _doubts(record: Record, spectrum: Spectrum, band: tuple[float, float]) -> Iterator[str]:
     low, high = (edge / (2 * math.pi) for edge in band)
     share = spectrum.energy / strong_motion.strong_part(record).var()
-    if share < _MOSTLY:
+    if share < MOSTLY:
         yield (
             f"{record.label} has {1 - share:.0%} of its energy outside {low:g} to {high:g} Hz; "
             "the estimate moves that energy into the band."

@@ -3,9 +3,8 @@
 from collections.abc import Iterator
 
 import pandas as pd
-from matplotlib.ticker import LogLocator, NullFormatter
 
-from osx_critex.report.blocks import Plot, Section, Table, new_figure
+from osx_critex.report.blocks import Plot, Section, Table, new_figure, plain_ticks
 from osx_critex.study.result import Result
 
 _USES = {"fit": ("fitted", "0.6"), "estimate": ("chosen for the estimate, and not fitted", "C0")}
@@ -47,10 +46,7 @@ def _plot(table: pd.DataFrame) -> Plot:
     ax.axvline(1.0, color="C3", linewidth=0.8)
     ax.set(xscale="log", yscale="log", xlim=span, ylim=span)
     ax.set(xlabel="the surrogate's peak / capacity", ylabel="the FE model's peak / capacity")
-    for axis in (ax.xaxis, ax.yaxis):
-        axis.set_major_locator(LogLocator(subs=(1, 2, 3, 5, 7)))
-        axis.set_major_formatter("{x:g}")
-        axis.set_minor_formatter(NullFormatter())
+    plain_ticks(ax.xaxis, ax.yaxis, digits=(1, 2, 3, 5, 7))
     ax.legend()
     caption = (
         "Each point is one motion's response nearest failure, over its median capacity. A triangle "
